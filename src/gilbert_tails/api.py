@@ -1,0 +1,127 @@
+"""`estimate()`: check the input, sample on some threads, and conclude."""
+
+import dataclasses
+import itertools
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+from gilbert_tails import values
+from gilbert_tails.errors import InputError
+from gilbert_tails.estimators import registry, trust
+from gilbert_tails.estimators.conclusion import conclude, exactly
+from gilbert_tails.estimators.streams import Run, sample_work, stream
+from gilbert_tails.estimators.summary import Summary
+from gilbert_tails.question import ask
+from gilbert_tails.result import Estimate
+
+DEFAULT_SAMPLES = 10_000
+_DEFAULT_BUDGET = 6e9  # in uniform points: a few minutes on one core
+
+
+def estimate(
+    event: str,
+    *,
+    window: str | float | Iterable[float],
+    intensity: float | str,
+    radius: float | str = 1.0,
+    method: str = "auto",
+    samples: float | str | None = None,
+    rel_error: float | str | None = None,
+    max_samples: float | str | None = None,
+    gamma: float | str | None = None,
+    seed: int | str = 1,
+    cores: int | str = 1,
+    progress: Callable[[float], None] | None = None,
+) -> Estimate:
+    """Estimate the probability of an event in the Gilbert graph of a Poisson process.
+
+    Args:
+        event: such as "edges < 0.8*mean", "max_degree <= 2" or "planar".
+        window: the sides of the box, such as (20, 20) or "20x20".
+        intensity: points in a unit of volume.
+        radius: points at most this far apart are joined.
+        method: "auto" picks the best that applies; the result says which.
+        samples: how many to draw; 10,000 if neither this nor `rel_error` is given.
+        rel_error: sample until the standard error is this share of the estimate,
+        max_samples: but draw no more than these; by default a few minutes' worth.
+        gamma: the strength of "thinning" or "clustering"; tuned if not given.
+        seed: the same seed gives the same result, on any number of cores.
+        cores: threads to sample on.
+        progress: called with the share of the work that is done.
+
+    Raises:
+        InputError: a ValueError that names what is wrong, before any work starts.
+    """
+    question = ask(event, window, intensity, radius)
+    run = Run(
+        question,
+        values.choice(method, "method", registry.NAMES),
+        values.seed(seed),
+        None if gamma is None else values.positive(gamma, "gamma"),
+    )
+    threads = min(values.whole(cores, "cores", 1, 4096), os.cpu_count() or 1)
+    if samples is not None and rel_error is not None:
+        raise InputError("give samples or rel_error, not both; max_samples bounds a run to a precision")
+    if max_samples is not None and rel_error is None:
+        raise InputError("max_samples goes with rel_error; for a fixed number give samples")
+    target = None if rel_error is None else values.fraction(rel_error, "rel_error")
+    given = samples if target is None else max_samples
+    budget = None if given is None else values.sample_count(given)
+    registry.check(question, run.requested, run.gamma)
+    if registry.is_exact(question, run.requested):
+        return exactly(question, run.seed)
+
+    # Even on one core the work runs on a thread: compiled code is deaf to Ctrl-C, a waiting caller is not.
+    pool = ThreadPoolExecutor(threads)
+    try:
+        pool.submit(lambda: run.sampler.draw(stream(run.seed, "compile"), 0)).result()
+        if budget is None:
+            budget = DEFAULT_SAMPLES if target is None else _default_budget(run)
+        return _sample(run, _in_order(pool, threads, run, budget), budget, target, progress)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _default_budget(run: Run) -> int:
+    affordable = _DEFAULT_BUDGET / (sample_work(run.question) * registry.METHODS[run.method].cost)
+    return max(int(float(f"{affordable:.0e}")), 2 * trust.FEWEST_EFFECTIVE)
+
+
+def _in_order(pool: ThreadPoolExecutor, threads: int, run: Run, samples: int) -> Iterator[Summary]:
+    """The blocks' summaries, with only a few blocks under way at a time."""
+    futures = (pool.submit(run.block, index, samples) for index in run.blocks(samples))
+    pending = deque(itertools.islice(futures, 2 * threads))
+    while pending:
+        yield pending.popleft().result()
+        pending.extend(itertools.islice(futures, 1))
+
+
+def _sample(
+    run: Run,
+    blocks: Iterator[Summary],
+    budget: int,
+    target: float | None,
+    progress: Callable[[float], None] | None,
+) -> Estimate:
+    started, total, precise = time.perf_counter(), Summary(), False
+    for block in blocks:
+        total += block
+        done = total.samples / budget
+        if target is not None:
+            precise = total.rel_error <= target and trust.has_enough_samples(total)
+            enough = total.effective_samples / trust.FEWEST_EFFECTIVE
+            done = max(done, min((target / max(total.rel_error, target)) ** 2, enough))
+        if progress:
+            progress(done)
+        if precise:
+            break
+    seconds = time.perf_counter() - started
+    result = conclude(run.question, run.method, run.seed, run.sampler.settings, total)
+    if target is not None and total.rel_error > target:
+        result.warnings.append(
+            f"The budget of {budget:,} samples ran out before the relative error reached {target:g}. Raise max_samples."
+        )
+    return dataclasses.replace(result, seconds=seconds)

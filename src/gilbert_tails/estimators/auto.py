@@ -1,0 +1,26 @@
+"""Choose the sampling method that should reach a given precision soonest."""
+
+from collections.abc import Callable
+
+from gilbert_tails.estimators.droplets import clump_disadvantage
+from gilbert_tails.estimators.registry import applicable
+from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size
+from gilbert_tails.estimators.summary import summarise
+from gilbert_tails.question import Question
+
+
+def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> str:
+    """The thresholds mark where the measured times to a given precision cross. No clock is read here."""
+    model, methods = question.model, applicable(question)
+    if "clump" in methods:
+        extra_cost, bulk_cost = clump_disadvantage(question)
+        return "clump" if extra_cost < min(8, bulk_cost / 2) else "tilted"
+    if "tilted" in methods:
+        # With few edges for each point the best density is nearly 0 inside every ball, far from linear.
+        nearly_hard_core = question.limit < 0.15 * min(model.mean_edges, model.mean_points)
+        return "blocked" if nearly_hard_core and "blocked" in methods else "tilted"
+    if "blocked" in methods:
+        count = pilot_size(4 * model.mean_points)
+        relative_variance = summarise(prepare("conditional").draw(pilot, count)).relative_variance
+        return "conditional" if relative_variance < min(5, count / 40) else "blocked"
+    return "conditional"

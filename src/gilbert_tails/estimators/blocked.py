@@ -1,0 +1,45 @@
+"""Importance sampling for lower tails that keeps points out of cells where they would break the event.
+
+Blocking is the idea of Moka, Hirsch, Schmidt and Kroese (arXiv:2504.10530). On top of it, every
+point makes its ball less likely, since an edge is a near miss for each of our statistics.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gilbert_tails.estimators.crossing import Crossings, run_crossings, statistic_module
+from gilbert_tails.estimators.registry import blocking_width
+from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size, tune
+from gilbert_tails.kernels.lattice import make_lattice
+from gilbert_tails.kernels.proposals.blocked import make_blocked
+from gilbert_tails.kernels.weights import make_footprints, make_weights
+from gilbert_tails.question import Question
+
+
+class _Runs:
+    def __init__(self, question: Question, theta: float) -> None:
+        self.question, self.theta = question, theta
+        self.lattice = make_lattice(question.model.sides, blocking_width(question))
+        self.footprints = make_footprints(self.lattice, theta)
+
+    def crossings(self, rng: Rng, count: int) -> Crossings:
+        question = self.question
+        proposal = make_blocked(
+            question.model.mean_points, self.theta < 0, make_weights(self.lattice, self.footprints)
+        )
+        reach = getattr(statistic_module(question), "REACH", 1.0)
+        return run_crossings(question, proposal, rng, np.full(count, question.capacity), reach)
+
+    def draw(self, rng: Rng, count: int) -> NDArray[np.float64]:
+        return self.crossings(rng, count).outcomes["log_weight"]
+
+
+def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
+    model = question.model
+    count = pilot_size(4 * model.mean_points)
+    # The pilot run goes up to the rate at which the Poisson tail rises for each edge spared.
+    points = float(_Runs(question, 0.0).crossings(pilot, count // 20 + 1).outcomes["crossing"].mean())
+    rate = min(max(math.log(model.mean_points / points), 0.0) / (points * model.pair_chance), 2.0)
+    return tune(lambda theta: Sampler(_Runs(question, theta).draw, {"theta": theta}), -rate, pilot, count)

@@ -1,0 +1,43 @@
+"""Importance sampling for upper tails of the edge count that may come from one dense clump."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gilbert_tails.estimators.crossing import log_weights
+from gilbert_tails.estimators.droplets import droplets
+from gilbert_tails.estimators.sampler import Rng, Sampler
+from gilbert_tails.estimators.tilted import proposal_for
+from gilbert_tails.kernels.proposals.clump import COMPONENT, Clump, make_clump
+from gilbert_tails.question import Question
+
+_COMPONENTS = 5
+
+
+def _components(question: Question) -> NDArray[np.void]:
+    """Clump sizes spread over the plausible ones, more widely than the mean-field picture asks."""
+    splits = droplets(question)
+    plausibility = np.exp((splits.cost.min() - splits.cost) / 3)
+    quantiles = (np.arange(_COMPONENTS) + 0.5) / _COMPONENTS
+    chosen = np.searchsorted(np.cumsum(plausibility) / plausibility.sum(), quantiles)
+    # The bulk alone gets between a tenth and half of the samples.
+    tilted_chance = 0.1 + 0.4 * plausibility[-1]
+    components = np.empty(_COMPONENTS, COMPONENT)
+    components["chance"] = (1 - tilted_chance) / _COMPONENTS
+    components["final"] = (splits.size + splits.bulk_points)[chosen]
+    components["share"] = np.minimum(splits.size[chosen] / components["final"], 0.999)
+    components["spread"] = splits.spread[chosen]
+    components["excess"] = splits.bulk_excess[chosen]
+    return components
+
+
+def mixture_for(question: Question, components: NDArray[np.void]) -> Clump:
+    return make_clump(proposal_for(question), components, question.model.sides, question.capacity)
+
+
+def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
+    components = _components(question)
+
+    def draw(rng: Rng, count: int) -> NDArray[np.float64]:
+        return log_weights(question, mixture_for(question, components), rng, count)
+
+    return Sampler(draw, {"clump_points": float(np.median(components["share"] * components["final"]))})

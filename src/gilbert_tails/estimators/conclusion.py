@@ -1,0 +1,103 @@
+"""From a summary of samples, or a closed form, to an `Estimate`."""
+
+import math
+import sys
+from typing import Any
+
+from scipy.special import betaincinv, stdtrit
+
+from gilbert_tails import closed_forms, poisson
+from gilbert_tails.estimators import trust
+from gilbert_tails.estimators.registry import METHODS
+from gilbert_tails.estimators.summary import Summary
+from gilbert_tails.question import Question
+from gilbert_tails.result import Estimate
+
+CONFIDENCE = 0.95
+_LOG_TINY = math.log(sys.float_info.min)
+
+
+def _common(question: Question, seed: int, log_value: float, warnings: list[str]) -> dict[str, Any]:
+    model = question.model
+    if -math.inf < log_value < _LOG_TINY:
+        warnings = [
+            *warnings,
+            "The probability is below the range of a double: read log10_estimate and rel_error.",
+        ]
+    return {
+        "event": question.event.text,
+        "window": model.window,
+        "intensity": model.intensity,
+        "radius": model.radius,
+        "seed": seed,
+        "estimate": math.exp(log_value) if log_value >= _LOG_TINY else 0.0,
+        "log10_estimate": _log10(log_value),
+        "log10_lower_bound": _log10(question.log_lower_bound),
+        "warnings": warnings,
+    }
+
+
+def _log10(log_value: float) -> float | None:
+    return log_value / math.log(10) if log_value > -math.inf else None
+
+
+def exactly(question: Question, seed: int) -> Estimate:
+    log_value = closed_forms.log_probability(question)
+    if log_value is None:
+        raise ValueError(f"no closed form for {question.identity}")
+    common = _common(question, seed, log_value, [])
+    value = common["estimate"]
+    return Estimate(
+        **common,
+        method="exact",
+        samples=0,
+        std_error=0.0,
+        rel_error=0.0,
+        ci_low=value,
+        ci_high=value,
+        relative_variance=0.0,
+    )
+
+
+def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
+    """Clopper and Pearson's."""
+    tail = (1 - CONFIDENCE) / 2
+    return (
+        float(betaincinv(hits, trials - hits + 1, tail)) if hits else 0.0,
+        float(betaincinv(hits + 1, trials - hits, 1 - tail)) if hits < trials else 1.0,
+    )
+
+
+def _bound_without_hits(question: Question, method: str, samples: int) -> float:
+    if METHODS[method].bounded:
+        return -math.expm1(math.log(1 - CONFIDENCE) / samples)
+    # Unbounded weights tell nothing by being 0. What is left is that the event needs enough points.
+    return math.exp(max(poisson.log_at_least(question.fewest_points, question.model.mean_points), _LOG_TINY))
+
+
+def conclude(
+    question: Question, method: str, seed: int, settings: dict[str, float], summary: Summary
+) -> Estimate:
+    k = trust.pareto_k(summary)
+    common = _common(question, seed, summary.log_mean, trust.doubts(question, method, summary, k))
+    common |= {"method": method, "samples": summary.samples, "settings": settings, "pareto_k": k}
+    common["effective_samples"] = summary.effective_samples
+    if not summary.hits:
+        bound = _bound_without_hits(question, method, summary.samples)
+        return Estimate(**common, std_error=None, rel_error=None, ci_low=0.0, ci_high=bound)
+    value, variance = common["estimate"], summary.relative_variance
+    if method == "crude":
+        low, high = binomial_interval(summary.hits, summary.samples)
+    else:
+        margin = float(stdtrit(summary.samples - 1, (1 + CONFIDENCE) / 2)) * summary.rel_error
+        low, high = min(max(value * (1 - margin), 0.0), 1.0), min(value * (1 + margin), 1.0)
+    gain = (1 - value) / value / variance if 0 < value < 1 and variance else math.inf
+    return Estimate(
+        **common,
+        std_error=value * summary.rel_error,
+        rel_error=summary.rel_error,
+        ci_low=low,
+        ci_high=high,
+        relative_variance=variance,
+        variance_gain=gain if gain < math.inf else None,
+    )

@@ -1,0 +1,72 @@
+"""A mean-field picture of the upper tail: how to split the edges between the bulk and one Gaussian clump.
+
+It only guides the proposals and the choice of method; no estimate's mean depends on it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammainc
+
+from gilbert_tails.model import ball_volume
+from gilbert_tails.question import Question
+
+Floats = NDArray[np.float64]
+_SPREADS = np.geomspace(0.15, 0.6, 13)
+_SPLITS = 200
+
+
+class Droplets(NamedTuple):
+    """One entry for each split, from all excess edges in the clump to none."""
+
+    size: Floats  # points in the clump
+    spread: Floats
+    bulk_points: Floats
+    bulk_excess: Floats  # bulk pairs are joined 1 + this times as often as uniform ones
+    cost: Floats  # minus the log probability, roughly
+
+
+def _bulk(question: Question, points: Floats) -> tuple[Floats, Floats, Floats]:
+    """The best tilt that goes with so many points: its excess, edges and relative entropy."""
+    mean, chance = question.model.mean_points, question.model.pair_chance
+    excess = np.log(points / mean) / (chance * points)
+    pairs = chance * points**2 / 2
+    cost = points * np.log(points / mean) - points + mean + pairs * ((1 + excess) * np.log1p(excess) - excess)
+    return excess, pairs * (1 + excess), cost
+
+
+def droplets(question: Question) -> Droplets:
+    model, threshold = question.model, question.limit + 0.5
+    # A side shorter than a clump confines it instead of its spread.
+    long_sides = [side for side in model.sides if side > 1] or [max(model.sides)]
+    dimension, volume = len(long_sides), math.prod(long_sides)
+
+    most = max(math.sqrt(2 * threshold / model.pair_chance), model.mean_points)
+    candidates = np.geomspace(model.mean_points, most, 4000)
+    edges = np.maximum.accumulate(_bulk(question, candidates)[1])
+    clump_edges = max(threshold - edges[0], 0.0) * np.linspace(1, 0, _SPLITS) ** 2
+    points = np.interp(threshold - clump_edges, edges, candidates)
+    excess, _, bulk_cost = _bulk(question, points)
+
+    # Axes: split, spread, distance from the centre in spreads.
+    density = (points / volume)[:, None]
+    joined = gammainc(dimension / 2, 1 / (4 * _SPREADS**2))
+    linear = density * ball_volume(dimension) - joined / 2
+    size = (np.sqrt(linear**2 + 2 * joined * clump_edges[:, None]) - linear) / joined
+    distance = (np.arange(50) + 0.5) / 10
+    shells = ball_volume(dimension) * dimension * distance ** (dimension - 1) / 10
+    peak = size / (density * (2 * math.pi * _SPREADS**2) ** (dimension / 2))
+    lift = peak[..., None] * np.exp(-(distance**2) / 2)
+    entropy = density * _SPREADS**dimension * (((1 + lift) * np.log1p(lift) - lift) @ shells)
+    cost = entropy + size * np.log(points / model.mean_points)[:, None]
+    best = cost.argmin(axis=1)
+    splits = np.arange(_SPLITS)
+    return Droplets(size[splits, best], _SPREADS[best], points, excess, bulk_cost + cost[splits, best])
+
+
+def clump_disadvantage(question: Question) -> tuple[float, float]:
+    """What it costs extra to put most of the excess edges in a clump, and what the bulk alone costs."""
+    costs = droplets(question).cost
+    return float(costs[: _SPLITS // 4].min() - costs[-1]), float(costs[-1])

@@ -1,0 +1,103 @@
+"""Which methods exist and what each supports. A method's module is imported only when it runs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from gilbert_tails import closed_forms
+from gilbert_tails.errors import InputError
+from gilbert_tails.question import Question
+
+AUTO = "auto"
+MAX_GAMMA = 100.0
+_MAX_BLOCKING_CELLS = 10**8
+
+
+@dataclass(frozen=True)
+class Method:
+    needs: str
+    supports: Callable[[Question], bool]
+    cost: float = 1.0  # of a point, roughly, relative to a uniform one
+    takes_gamma: bool = False
+    bounded: bool = False  # No sample exceeds 1.
+
+
+def blocking_width(question: Question) -> float:
+    """The side of `blocked`'s cells, in radii. At 1/7 a row of a ball fills one vector."""
+    return 1 / 7 if question.model.dimension <= 2 else 1 / 4
+
+
+def _edges(question: Question) -> bool:
+    return question.statistic == "edges"
+
+
+def _tiltable(question: Question) -> bool:
+    # In a thinner window, the volumes of balls would lose too many digits.
+    thickness = math.prod(min(side, 1) for side in question.model.sides)
+    return _edges(question) and question.model.dimension <= 3 and thickness >= 1e-7
+
+
+def _blockable(question: Question) -> bool:
+    *across, along = (side / blocking_width(question) + 1 for side in question.model.sides)
+    fits = len(across) < 3 and math.prod(across) * (along + 32) <= _MAX_BLOCKING_CELLS
+    return question.lower and question.statistic != "missing_edges" and fits
+
+
+_TILTABLE = "the edge count in dimension 1 to 3, in a window no thinner than 1e-7 radii"
+
+METHODS = {
+    "exact": Method(
+        "a closed form, such as that for at most one edge or missing edge on a line",
+        lambda q: closed_forms.log_probability(q) is not None,
+    ),
+    "crude": Method("nothing", lambda q: True, bounded=True),
+    "sweep": Method(
+        "the lower tail of the edge count on a line",
+        lambda q: _edges(q) and q.lower and q.model.dimension == 1,
+        bounded=True,
+    ),
+    "conditional": Method("nothing", lambda q: True, bounded=True),
+    "thinning": Method(
+        "the lower tail of the edge count", lambda q: _edges(q) and q.lower, 3, takes_gamma=True
+    ),
+    "clustering": Method(
+        "the upper tail of the edge count", lambda q: _edges(q) and not q.lower, 3, takes_gamma=True
+    ),
+    "tilted": Method(_TILTABLE, _tiltable, 3),
+    "clump": Method(f"the upper tail of {_TILTABLE}", lambda q: _tiltable(q) and not q.lower, 10),
+    "blocked": Method(
+        f"a lower tail, not of missing edges, in dimension 1 to 3 and at most {_MAX_BLOCKING_CELLS:.0e} cells",
+        _blockable,
+        10,
+    ),
+}
+NAMES = (AUTO, *METHODS)
+
+
+def applicable(question: Question) -> list[str]:
+    return [name for name, method in METHODS.items() if method.supports(question)]
+
+
+def check(question: Question, method: str, gamma: float | None) -> None:
+    """Refuse, before any work, what cannot be run."""
+    if gamma is not None:
+        if method == AUTO or not METHODS[method].takes_gamma:
+            raise InputError(f"gamma is a setting of thinning and clustering, not of {method}")
+        if not 1 <= gamma <= MAX_GAMMA:
+            raise InputError(f"gamma must be from 1 to {MAX_GAMMA:g}, not {gamma:g}")
+    if question.certainty is not None:
+        return
+    if method != AUTO and not METHODS[method].supports(question):
+        raise InputError(
+            f"{method} does not apply to '{question.event.text}' in this window: it needs {METHODS[method].needs}. "
+            f"Use one of: {', '.join([AUTO, *applicable(question)])}"
+        )
+    if not is_exact(question, method):
+        question.check_size()
+
+
+def is_exact(question: Question, method: str) -> bool:
+    """Whether the answer comes from a closed form, without sampling."""
+    return question.certainty is not None or (
+        method in (AUTO, "exact") and METHODS["exact"].supports(question)
+    )

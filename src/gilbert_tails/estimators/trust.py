@@ -1,0 +1,71 @@
+"""When an error bar should not be believed."""
+
+import math
+
+import numpy as np
+
+from gilbert_tails.estimators.droplets import clump_disadvantage
+from gilbert_tails.estimators.registry import METHODS
+from gilbert_tails.estimators.summary import Summary
+from gilbert_tails.notation import power_of_ten
+from gilbert_tails.question import Question
+
+FEWEST_EFFECTIVE = 100
+HIGHEST_PARETO_K = 0.7
+
+
+def pareto_k(summary: Summary) -> float | None:
+    """The shape of a generalised Pareto law fitted to the largest samples (Zhang and Stephens, 2009).
+
+    Samples have a finite variance only for k < 1/2. None where the tail has too few distinct values.
+    """
+    size = int(min(summary.samples / 5, 3 * math.sqrt(summary.samples)))
+    logs = np.array(summary.log_largest[-size - 1 :])
+    if len(np.unique(logs.round(9))) < 5:
+        return None
+    tail = np.exp(logs - logs[-1])
+    excess = (tail - tail[0])[tail > tail[0] * (1 + 1e-9) + 1e-100]
+    if len(excess) < 10:
+        return None
+    grid = 30 + math.isqrt(len(excess))
+    quartile = excess[int(len(excess) / 4 + 0.5) - 1]
+    rates = 1 / excess[-1] + (1 - np.sqrt(grid / (np.arange(grid) + 0.5))) / (3 * quartile)
+    rates = rates[rates != 0]
+    shapes = np.log1p(-rates[:, None] * excess).mean(axis=1)
+    log_likelihood = len(excess) * (np.log(-rates / shapes) - shapes - 1)
+    rate = np.average(rates, weights=np.exp(log_likelihood - log_likelihood.max()))
+    return float(np.log1p(-rate * excess).mean())
+
+
+def has_enough_samples(summary: Summary) -> bool:
+    return summary.effective_samples >= FEWEST_EFFECTIVE
+
+
+def doubts(question: Question, method: str, summary: Summary, k: float | None) -> list[str]:
+    if not summary.hits:
+        return [
+            "No sample hit the event, so only an upper bound is known. Take more samples or another method."
+        ]
+    found = []
+    if not has_enough_samples(summary):
+        found.append(
+            f"Few effective samples ({math.floor(summary.effective_samples)}, under {FEWEST_EFFECTIVE}): "
+            "the error bar cannot be trusted. Take more samples or another method."
+        )
+    # A heavy-looking tail is harmless while all samples are nearly equal.
+    if k is not None and k > HIGHEST_PARETO_K and summary.relative_variance > 0.25:
+        found.append(f"The weights are heavy-tailed (Pareto k = {k:.2f}): the error bar cannot be trusted.")
+    if summary.squares == 0:
+        found.append("All samples are equal, so the standard error of 0 may hide rare exceptions.")
+    elif summary.log_mean + math.log1p(4 * summary.rel_error) < question.log_lower_bound - 1e-9:
+        found.append(
+            f"The estimate lies below a rigorous lower bound, {power_of_ten(question.log_lower_bound / math.log(10))}: "
+            "the samples have missed the likeliest way to the event."
+        )
+    if method not in ("clump", "crude") and METHODS["clump"].supports(question):
+        extra_cost, bulk_cost = clump_disadvantage(question)
+        if extra_cost < -2 and bulk_cost > 10:
+            found.append(
+                f"This event comes mostly from one dense clump, which {method} tends to miss. Use clump."
+            )
+    return found

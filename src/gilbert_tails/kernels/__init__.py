@@ -1,0 +1,1 @@
+"""Compiled code. Lengths are in units of the radius; callers allocate, kernels fill."""

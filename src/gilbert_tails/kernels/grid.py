@@ -1,0 +1,190 @@
+"""The neighbour grid: the points so far, and who lies within distance 1 of whom.
+
+Each cell keeps its points twice. A linked list over double-precision coordinates is the truth.
+Fixed slots of 16-bit coordinates let a vector loop count neighbours without a branch; its answer
+stands only if no distance lies within rounding error of 1 and no cell nearby has overflowed.
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.tuple import tuple_setitem
+from numpy.typing import NDArray
+
+from gilbert_tails.kernels.jit import Floats, Integers, Point, Rng, helper, inline
+from gilbert_tails.kernels.vectors import SLOTS, scan
+
+GRID_AXES = 3  # Further axes are left to the exact comparison.
+_CELL_BITS = 13  # 16-bit coordinates wrap around every 8 cells, so their precision is the same in any window.
+_CROWDED = 1 << 30  # Marks a cell next to one whose slots have overflowed.
+_LATEST, _FILLED = 0, 1
+
+
+class Grid(NamedTuple):
+    sides: Point
+    scale: float  # lattice units in a radius
+    strides: tuple[int, ...]  # between cells, along each gridded axis
+    rows: tuple[int, ...]  # from a cell to the start of each row of three neighbouring cells
+    slot_rows: tuple[int, ...]  # the same, in slots
+    words: tuple[int, ...]  # a blank packed point
+    depth: int  # blocks of slots in a cell
+    inner: int  # Squared lattice distances below this are surely edges,
+    band: int  # and those at least this much above it surely not.
+    slots: NDArray[np.uint32]
+    cells: Integers
+    earlier: Integers  # each point's predecessor in its cell
+    points: Floats
+    found: Integers  # what `neighbours` found
+
+
+def make_grid(sides: Point, mean_points: float, capacity: int, reach: float = 1.0) -> Grid:
+    """A grid for up to `capacity` points that can find neighbours up to `reach` away."""
+    gridded = sides[:GRID_AXES]
+    width = reach * (1 + 1e-6)
+    while math.prod(int(side / width) + 1 for side in gridded) > 2 * mean_points + 16:
+        width *= 1.25
+    scale = (1 << _CELL_BITS) / width
+    shape = [(int(side * scale) >> _CELL_BITS) + 3 for side in gridded]
+    strides = tuple(math.prod(shape[axis + 1 :]) for axis in range(len(shape)))
+    rows = tuple(
+        sum(step * stride for step, stride in zip(steps, strides, strict=False)) - 1
+        for steps in itertools.product((-1, 0, 1), repeat=len(shape) - 1)
+    )
+    occupancy = mean_points * math.prod(min(width / side, 1) for side in gridded)
+    depth = max(1, math.ceil((occupancy + 4 * math.sqrt(occupancy)) / SLOTS))
+    words = (0,) * ((len(shape) + 1) // 2)
+    cell_slots = depth * SLOTS * len(words)
+    rounding = math.sqrt(len(shape)) + 0.01
+    inner = int(max(scale - rounding, 0) ** 2) if len(sides) <= GRID_AXES else 0
+    # Vectors that straddle cache lines load at half the speed.
+    slots = np.empty(math.prod(shape) * cell_slots + 16, np.uint32)
+    misalignment = -slots.ctypes.data % 64 // slots.itemsize
+    return Grid(
+        sides=sides,
+        scale=scale,
+        strides=strides,
+        rows=rows,
+        slot_rows=tuple(row * cell_slots for row in rows),
+        words=words,
+        depth=depth,
+        inner=inner,
+        band=math.ceil((scale + rounding) ** 2) - inner,
+        slots=slots[misalignment : misalignment - 16],
+        cells=np.empty((math.prod(shape), 2), np.int32),
+        earlier=np.empty(capacity, np.int32),
+        points=np.empty((capacity, len(sides))),
+        found=np.empty(capacity + 1, np.int32),
+    )
+
+
+@helper
+def clear(grid: Grid) -> None:
+    slab = grid.strides[0] * grid.depth * SLOTS * len(grid.words)
+    for index in range(len(grid.slots) // slab):
+        # An empty slot sits four cells away along the first axis: as far as 16 bits allow.
+        far = (((index + 3) << _CELL_BITS) + (1 << _CELL_BITS) // 2) & 0xFFFF
+        grid.slots[index * slab : (index + 1) * slab] = far
+    for cell in range(len(grid.cells)):
+        grid.cells[cell, _LATEST] = -1
+        grid.cells[cell, _FILLED] = 0
+
+
+@inline
+def uniform_point(rng: Rng, grid: Grid) -> Point:
+    point = grid.sides
+    for axis in range(len(point)):
+        point = tuple_setitem(point, axis, rng.random() * grid.sides[axis])
+    return point
+
+
+@inline
+def point_at(grid: Grid, index: int) -> Point:
+    point = grid.sides
+    for axis in range(len(point)):
+        point = tuple_setitem(point, axis, grid.points[np.uintp(index), axis])
+    return point
+
+
+@inline
+def squared_distance(grid: Grid, point: Point, index: int) -> float:
+    total = 0.0
+    for axis in range(len(point)):
+        difference = point[axis] - grid.points[np.uintp(index), axis]
+        total += difference * difference
+    return total
+
+
+@inline
+def adjacent(grid: Grid, first: int, second: int) -> bool:
+    return squared_distance(grid, point_at(grid, first), second) <= 1.0
+
+
+@inline
+def _locate(grid: Grid, point: Point) -> tuple[int, tuple[int, ...]]:
+    """The point's cell and its packed coordinates."""
+    cell, words = 0, grid.words
+    for axis in range(len(grid.strides)):
+        position = int(point[axis] * grid.scale)
+        cell += ((position >> _CELL_BITS) + 1) * grid.strides[axis]
+        words = tuple_setitem(words, axis // 2, words[axis // 2] | (position & 0xFFFF) << 16 * (axis % 2))
+    return cell, words
+
+
+@inline
+def insert(grid: Grid, point: Point, index: int) -> None:
+    cell, words = _locate(grid, point)
+    for axis in range(len(point)):
+        grid.points[np.uintp(index), axis] = point[axis]
+    record = grid.cells[np.uintp(cell)]
+    grid.earlier[np.uintp(index)] = record[_LATEST]
+    record[_LATEST] = index
+    slot = record[_FILLED] & (_CROWDED - 1)
+    record[_FILLED] += 1
+    if slot < grid.depth * SLOTS:
+        block = (cell * grid.depth + slot // SLOTS) * len(words)
+        for plane in range(len(words)):
+            grid.slots[np.uintp((block + plane) * SLOTS + slot % SLOTS)] = words[plane]
+    elif slot == grid.depth * SLOTS:
+        for row in grid.rows:
+            for nearby in range(cell + row, cell + row + 3):
+                grid.cells[nearby, _FILLED] |= _CROWDED
+
+
+@helper
+def neighbours(grid: Grid, point: Point, excluded: int, reach: float) -> int:
+    """Put the points within `reach`, but for `excluded`, in `grid.found`. Returns how many there are."""
+    cell, _ = _locate(grid, point)
+    count = 0
+    for row in grid.rows:
+        for nearby in range(cell + row, cell + row + 3):
+            index = grid.cells[np.uintp(nearby), _LATEST]
+            while index >= 0:
+                grid.found[np.uintp(count)] = index
+                count += (squared_distance(grid, point, index) <= reach * reach) & (index != excluded)
+                index = grid.earlier[np.uintp(index)]
+    return count
+
+
+@inline
+def neighbours_of(grid: Grid, index: int, reach: float) -> int:
+    """`neighbours` for a point of the grid."""
+    return neighbours(grid, point_at(grid, index), index, reach)
+
+
+@inline
+def list_edges(grid: Grid, index: int, degree: int) -> int:
+    """Put a point's neighbours in `grid.found`, sparing the search where it has none."""
+    return neighbours_of(grid, index, 1.0) if degree else 0
+
+
+@inline
+def degree_at(grid: Grid, point: Point) -> int:
+    """The exact number of the grid's points within distance 1."""
+    cell, words = _locate(grid, point)
+    start = cell * grid.depth * SLOTS * len(words)
+    count, margin = scan(grid.slots, start, grid.slot_rows, grid.depth, words, grid.inner)
+    if margin < grid.band or grid.cells[np.uintp(cell), _FILLED] >= _CROWDED:
+        return neighbours(grid, point, -1, 1.0)
+    return int(count)

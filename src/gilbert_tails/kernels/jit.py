@@ -1,0 +1,69 @@
+"""How kernels are compiled: the options in one place, and dispatch on a named tuple's class."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba import njit
+from numba.extending import overload, register_jitable
+from numpy.typing import NDArray
+
+from gilbert_tails.kernels.cache import KernelCache
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int32]
+State = NDArray[np.void]
+Point = tuple[float, ...]
+Rng = np.random.Generator
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so reference counting (an atomic operation an array a call) is off.
+# So is fast-math: results must not depend on what the optimiser reorders.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+def kernel(function: F) -> F:
+    """An entry point: called from Python, cached on disk, run without the interpreter lock."""
+    compiled = njit(nogil=True, **_OPTIONS)(function)
+    compiled._cache = KernelCache(function)
+    return cast(F, compiled)
+
+
+def helper(function: F) -> F:
+    """A function that kernels call. From Python it runs uncompiled."""
+    return cast(F, register_jitable(**_OPTIONS)(function))
+
+
+def inline(function: F) -> F:
+    """A helper on a hot path, where passing a grid to a call would cost more than the work."""
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def state(**fields: type) -> State:
+    """Named numbers that a kernel may change; it reaches them as `state[0].name`."""
+    return np.zeros(1, dtype=np.dtype(list(fields.items()), align=True))
+
+
+_implementations: dict[tuple[Callable[..., Any], type], Callable[..., Any]] = {}
+
+
+def generic(default: F) -> F:
+    """Like `functools.singledispatch`, but resolved at compile time and so free at run time."""
+
+    @functools.wraps(default)
+    def choose(first: Any, *others: Any) -> Callable[..., Any]:
+        return _implementations.get((default, first.instance_class), default)
+
+    overload(default, strict=False, jit_options={"forceinline": True, **_OPTIONS})(choose)
+    return default
+
+
+def implements(function: Callable[..., Any], owner: type) -> Callable[[F], F]:
+    """Use the decorated code for a `generic` function when its first argument is an `owner`."""
+
+    def register(implementation: F) -> F:
+        _implementations[function, owner] = implementation
+        return implementation
+
+    return register

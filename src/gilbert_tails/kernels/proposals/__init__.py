@@ -1,0 +1,1 @@
+"""Ways to draw the next point, one a module (see `interfaces`)."""

@@ -1,0 +1,105 @@
+"""The two inner loops that need vector instructions, written in LLVM's portable vector types."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+SLOTS = 8  # points in a vector
+LANES = 16  # 16-bit numbers in a vector
+WEIGHT_BITS = 15
+
+_I32 = ir.IntType(32)
+_PACKED = ir.VectorType(_I32, SLOTS)
+_SHORTS = ir.VectorType(ir.IntType(16), LANES)
+_WIDE = ir.VectorType(_I32, LANES)
+
+
+def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_I32, len(lanes)), lanes))
+
+
+def _broadcast(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_PACKED, None), builder.trunc(value, _I32), _I32(0))
+    return _pick(builder, first, [0] * SLOTS)
+
+
+def _reduce(builder: Any, operation: str, vector: Any) -> Any:
+    name = f"llvm.vector.reduce.{operation}.v{vector.type.count}i32"
+    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_I32, [vector.type]), name)
+    return builder.zext(builder.call(function, [vector]), ir.IntType(64))
+
+
+def _shorts_at(builder: Any, data: Any, index: Any) -> Any:
+    return builder.bitcast(builder.gep(data, [index]), _SHORTS.as_pointer())
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def scan(typing: Any, slots: Any, start: Any, rows: Any, depth: Any, query: Any, inner: Any) -> Any:
+    """Compare a packed point with the 3 * `depth` blocks at `start + row`, for each row.
+
+    A block is one vector for each word of `query`, and a word is two 16-bit coordinates, whose
+    differences wrap around. Returns how many squared distances lie below `inner`, and the least
+    amount by which any other exceeds it.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(slots)(context, builder, arguments[0]).data
+        first, offsets, blocks, words, bound = arguments[1:]
+        centre = [
+            builder.bitcast(_broadcast(builder, w), _SHORTS) for w in cgutils.unpack_tuple(builder, words)
+        ]
+        bound = _broadcast(builder, bound)
+        count = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, None))
+        least = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, [-1] * SLOTS))
+        block_size = SLOTS * len(centre)
+
+        def squared_distances(index: Any) -> Any:
+            total = ir.Constant(_PACKED, None)
+            for plane, word in enumerate(centre):
+                pointer = _shorts_at(builder, data, builder.add(index, index.type(SLOTS * plane)))
+                difference = builder.sext(builder.sub(word, builder.load(pointer, align=4)), _WIDE)
+                squares = builder.mul(difference, difference)
+                even, odd = (_pick(builder, squares, list(range(half, LANES, 2))) for half in (0, 1))
+                total = builder.add(total, builder.add(even, odd))
+            return total
+
+        with cgutils.for_range(builder, blocks) as loop:
+            base = builder.add(first, builder.mul(loop.index, first.type(3 * block_size)))
+            for offset in cgutils.unpack_tuple(builder, offsets):
+                row = builder.add(base, offset)
+                for block in range(3):
+                    distances = squared_distances(builder.add(row, row.type(block * block_size)))
+                    inside = builder.zext(builder.icmp_unsigned("<", distances, bound), _PACKED)
+                    builder.store(builder.add(builder.load(count), inside), count)
+                    excess, so_far = builder.sub(distances, bound), builder.load(least)
+                    builder.store(
+                        builder.select(builder.icmp_unsigned("<", excess, so_far), excess, so_far), least
+                    )
+        results = [
+            _reduce(builder, "add", builder.load(count)),
+            _reduce(builder, "umin", builder.load(least)),
+        ]
+        return context.make_tuple(builder, signature.return_type, results)
+
+    return types.UniTuple(types.int64, 2)(slots, types.int64, rows, types.int64, query, types.int64), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def reduce_weights(typing: Any, weights: Any, start: Any, losses: Any, offset: Any) -> Any:
+    """Take from each of 16 weights its share `loss / 2**15`, rounded down. Returns the sum taken."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        target, source = (
+            _shorts_at(builder, context.make_array(kind)(context, builder, array).data, index)
+            for kind, array, index in ((weights, *arguments[:2]), (losses, *arguments[2:]))
+        )
+        before = builder.load(target, align=2)
+        product = builder.mul(builder.zext(before, _WIDE), builder.zext(builder.load(source, align=2), _WIDE))
+        taken = builder.lshr(product, ir.Constant(_WIDE, [WEIGHT_BITS] * LANES))
+        builder.store(builder.sub(before, builder.trunc(taken, _SHORTS)), target, align=2)
+        return _reduce(builder, "add", taken)
+
+    return types.int64(weights, types.int64, losses, types.int64), generate

@@ -1,0 +1,154 @@
+"""The weight grid: a 15-bit weight for each fine cell, which only ever falls, and their exact sum."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gilbert_tails.kernels.grid import Grid, point_at, uniform_point
+from gilbert_tails.kernels.jit import Integers, Point, Rng, State, helper, inline, state
+from gilbert_tails.kernels.lattice import AXES, Cell, Lattice, cell_of, lift, nearby, point_in, unravel
+from gilbert_tails.kernels.vectors import LANES, WEIGHT_BITS, reduce_weights
+
+FULL = 1 << WEIGHT_BITS
+_PLACES = 4  # A footprint is tabulated for so many places along each axis of a cell.
+Shorts = NDArray[np.uint16]
+
+
+class Footprints(NamedTuple):
+    steps: Cell  # how many cells a ball reaches along each axis
+    row_length: int  # a whole number of vectors
+    losses: Shorts  # by place in the cell, slab, row and column
+
+
+class Weights(NamedTuple):
+    lattice: Lattice
+    footprints: Footprints
+    row_length: int  # with zeros on both sides, so that no footprint needs clipping
+    cells: Shorts
+    eraser: Shorts  # From offset LANES - n, this takes all of n weights and leaves the rest.
+    state: State
+
+
+def make_footprints(lattice: Lattice, theta: float) -> Footprints:
+    """Tables that multiply each cell by exp(theta * the share of it within a ball), for theta <= 0."""
+    steps = tuple(min(math.ceil(d), n - 1) for d, n in zip(lattice.densities, lattice.shape, strict=True))
+    row_length = -(-(2 * steps[2] + 1) // LANES) * LANES
+    extents = (2 * steps[0] + 1, 2 * steps[1] + 1, row_length)
+    offsets = np.stack(
+        np.meshgrid(*(np.arange(n) - s for n, s in zip(extents, steps, strict=True)), indexing="ij"), -1
+    )
+    places = np.array(list(itertools.product((np.arange(_PLACES) + 0.5) / _PLACES - 0.5, repeat=AXES)))
+    distance = np.linalg.norm((offsets - places[:, None, None, None]) * lattice.widths, axis=-1)
+    share = np.clip(0.5 + (1 - distance) / max(lattice.widths), 0, 1)
+    losses = np.minimum(-np.expm1(theta * share) * FULL, FULL - 1)  # A near miss never blocks.
+    return Footprints(steps, row_length, losses.astype(np.uint16).ravel())
+
+
+def make_weights(lattice: Lattice, footprints: Footprints) -> Weights:
+    row_length = lattice.shape[2] + footprints.row_length + LANES
+    cells = np.zeros(lattice.shape[0] * lattice.shape[1] * row_length, np.uint16)
+    eraser = np.repeat(np.array([FULL, 0], np.uint16), LANES)
+    return Weights(lattice, footprints, row_length, cells, eraser, state(total=int))
+
+
+@inline
+def _index(weights: Weights, slab: int, row: int, column: int) -> int:
+    return (slab * weights.lattice.shape[1] + row) * weights.row_length + weights.footprints.steps[2] + column
+
+
+@inline
+def fill(weights: Weights) -> None:
+    slabs, rows, columns = weights.lattice.shape
+    for row in range(slabs * rows):
+        start = _index(weights, 0, row, 0)
+        weights.cells[start : start + columns] = FULL
+    weights.state[0].total = FULL * slabs * rows * columns
+
+
+@inline
+def weighted_point(weights: Weights, rng: Rng, grid: Grid) -> tuple[Point, float]:
+    """A point, and the uniform density over its own. With no weight left: any point, and 0."""
+    lattice, total = weights.lattice, weights.state[0].total
+    count = lattice.shape[0] * lattice.shape[1] * lattice.shape[2]
+    if total == 0:
+        return uniform_point(rng, grid), 0.0
+    while total > 16 * FULL:  # Rejection, unless it would take longer than a walk through all cells.
+        point = uniform_point(rng, grid)
+        slab, row, column = cell_of(lattice, point)
+        weight = weights.cells[np.uintp(_index(weights, slab, row, column))]
+        if rng.random() * FULL < weight:
+            return point, total / (count * float(weight))
+    rest, index = int(rng.random() * total), -1
+    while rest >= 0:
+        index += 1
+        rest -= weights.cells[index]
+    row, column = divmod(index - weights.footprints.steps[2], weights.row_length)
+    cell = unravel(lattice, row * lattice.shape[2] + column)
+    return point_in(rng, grid, lattice, cell), total / (count * float(weights.cells[index]))
+
+
+@inline
+def discourage(weights: Weights, point: Point) -> None:
+    """Apply the footprint of a ball around the point."""
+    lattice, (steps, row_length, losses) = weights.lattice, weights.footprints
+    cell, lifted = cell_of(lattice, point), lift(point)
+    place = 0
+    for axis in range(AXES):
+        within = lifted[axis] * lattice.densities[axis] - cell[axis]
+        place = place * _PLACES + min(int(within * _PLACES), _PLACES - 1)
+    taken = 0
+    for slab in nearby(lattice, cell, 0, steps[0]):
+        layer = place * (2 * steps[0] + 1) + slab - cell[0] + steps[0]
+        for row in nearby(lattice, cell, 1, steps[1]):
+            start = _index(weights, slab, row, cell[2] - steps[2])
+            offset = (layer * (2 * steps[1] + 1) + row - cell[1] + steps[1]) * row_length
+            for lane in range(0, row_length, LANES):
+                taken += reduce_weights(weights.cells, start + lane, losses, offset + lane)
+    weights.state[0].total -= taken
+
+
+@inline
+def _cells_between(lattice: Lattice, axis: int, low: float, high: float) -> tuple[int, int]:
+    """The range of cells that lie wholly between two coordinates."""
+    if lattice.densities[axis] == 0:
+        return 0, 1
+    first = int(max(low * lattice.densities[axis] + 1, 0.0))
+    return first, min(int(high * lattice.densities[axis]), lattice.shape[axis])
+
+
+@inline
+def _farthest(lattice: Lattice, axis: int, cell: int, coordinate: float) -> float:
+    return abs((cell + 0.5) * lattice.widths[axis] - coordinate) + lattice.widths[axis] / 2
+
+
+@inline
+def _common_range(lattice: Lattice, grid: Grid, members: Integers | tuple[int, ...], axis: int) -> range:
+    low, high = -math.inf, math.inf
+    for member in members:
+        coordinate = lift(point_at(grid, member))[axis]
+        low, high = max(low, coordinate - 1), min(high, coordinate + 1)
+    first, last = _cells_between(lattice, axis, low, high)
+    return range(first, last)
+
+
+@helper
+def erase(weights: Weights, grid: Grid, members: Integers | tuple[int, ...]) -> None:
+    """Zero the cells that lie wholly within distance 1 of every member."""
+    lattice = weights.lattice
+    taken = 0
+    for slab in _common_range(lattice, grid, members, 0):
+        for row in _common_range(lattice, grid, members, 1):
+            low, high = -math.inf, math.inf
+            for member in members:
+                x, y, z = lift(point_at(grid, member))
+                room = 1 - 1e-6 - _farthest(lattice, 0, slab, x) ** 2 - _farthest(lattice, 1, row, y) ** 2
+                half = math.sqrt(max(room, 0.0))
+                low, high = max(low, z - half), min(high, z + half)
+            first, last = _cells_between(lattice, 2, low, high)
+            for column in range(first, last, LANES):
+                start = _index(weights, slab, row, column)
+                taken += reduce_weights(weights.cells, start, weights.eraser, max(LANES - (last - column), 0))
+    weights.state[0].total -= taken
