@@ -26,6 +26,7 @@ STATISTICS: dict[str, Callable[[int], int]] = {
 PROPERTIES = ("forest", "planar")
 
 _EXAMPLES = "write it like 'edges < 0.8*mean', 'max_degree <= 2' or 'planar'"
+_IN_SLUGS = {"<=": "le", ">=": "ge", "<": "lt", ">": "gt", "*mean": "mean", "*": "x", "/": "-over-", " ": "-"}
 _TERM = rf"({values.NUMBER}|mean)"
 
 
@@ -42,6 +43,14 @@ class Event:
     @property
     def lower(self) -> bool:
         return self.relation.startswith("<")
+
+    @property
+    def slug(self) -> str:
+        """A spelling that is safe in a file name and in a shell."""
+        text = self.text
+        for symbol, word in _IN_SLUGS.items():
+            text = text.replace(symbol, word)
+        return text
 
     def limit(self, mean_edges: float) -> int:
         """The integer for which the event is `statistic <= limit` or, in the upper tail, its complement."""

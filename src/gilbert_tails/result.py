@@ -52,7 +52,7 @@ class Estimate:
                 ("method", f"{self.method}, {self.samples:,} samples, seed {self.seed}, {self.seconds:.2f} s")
             )
         if self.samples and self.estimate and self.rel_error is not None:
-            digits = min(max(3 - math.floor(math.log10(self.rel_error or 1)), 3), 9)
+            digits = min(max(2 - math.floor(math.log10(self.rel_error or 1)), 2), 9)
             low, high = (
                 notation.power_of_ten(math.log10(x), digits) if x else "0"
                 for x in (self.ci_low, self.ci_high)

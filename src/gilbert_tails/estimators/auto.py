@@ -8,6 +8,8 @@ from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size
 from gilbert_tails.estimators.summary import summarise
 from gilbert_tails.question import Question
 
+CANDIDATES = ("conditional", "tilted", "clump", "blocked")
+
 
 def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> str:
     """The thresholds mark where the measured times to a given precision cross. No clock is read here."""
@@ -16,9 +18,9 @@ def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) ->
         extra_cost, bulk_cost = clump_disadvantage(question)
         return "clump" if extra_cost < min(8, bulk_cost / 2) else "tilted"
     if "tilted" in methods:
-        # With few edges for each point the best density is nearly 0 inside every ball, far from linear.
-        nearly_hard_core = question.limit < 0.15 * min(model.mean_edges, model.mean_points)
-        return "blocked" if nearly_hard_core and "blocked" in methods else "tilted"
+        # Under a strong repulsion the best density is nearly 0 inside every ball, far from linear.
+        strong = prepare("tilted").settings["theta"] < (-0.5 if model.dimension == 1 else -1.4)
+        return "blocked" if strong and "blocked" in methods else "tilted"
     if "blocked" in methods:
         count = pilot_size(4 * model.mean_points)
         relative_variance = summarise(prepare("conditional").draw(pilot, count)).relative_variance

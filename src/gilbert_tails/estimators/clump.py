@@ -13,7 +13,7 @@ from gilbert_tails.question import Question
 _COMPONENTS = 5
 
 
-def _components(question: Question) -> NDArray[np.void]:
+def components_for(question: Question) -> NDArray[np.void]:
     """Clump sizes spread over the plausible ones, more widely than the mean-field picture asks."""
     splits = droplets(question)
     plausibility = np.exp((splits.cost.min() - splits.cost) / 3)
@@ -35,7 +35,7 @@ def mixture_for(question: Question, components: NDArray[np.void]) -> Clump:
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
-    components = _components(question)
+    components = components_for(question)
 
     def draw(rng: Rng, count: int) -> NDArray[np.float64]:
         return log_weights(question, mixture_for(question, components), rng, count)

@@ -1,4 +1,4 @@
-"""What the estimators share: a sampler's signature, and running the sampling loop from Python."""
+"""Run the sampling loop from Python."""
 
 import importlib
 from collections.abc import Callable

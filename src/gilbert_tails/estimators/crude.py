@@ -6,18 +6,26 @@ from numpy.typing import NDArray
 from gilbert_tails.estimators.crossing import Crossings, run_crossings
 from gilbert_tails.estimators.sampler import Rng, Sampler
 from gilbert_tails.kernels.proposals.uniform import Uniform
+from gilbert_tails.events import MAX_LEVEL, parse_event
+from gilbert_tails.model import Model
 from gilbert_tails.question import Question
 
 
-def poisson_samples(question: Question, rng: Rng, count: int) -> tuple[NDArray[np.int64], Crossings]:
+def _poisson_samples(question: Question, rng: Rng, count: int) -> tuple[NDArray[np.int64], Crossings]:
     """The number of points of each sample, and where, if at all, it crossed the limit."""
     points = np.minimum(rng.poisson(question.model.mean_points, count), question.capacity)
     return points, run_crossings(question, Uniform(), rng, points)
 
 
+def edge_counts(model: Model, rng: Rng, count: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """The edge count of each sample, and the last sample's points."""
+    points, crossings = _poisson_samples(Question(model, parse_event(f"edges <= {MAX_LEVEL}")), rng, count)
+    return crossings.outcomes["value"], crossings.grid.points[: points[-1]]
+
+
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     def draw(rng: Rng, count: int) -> NDArray[np.float64]:
-        points, crossings = poisson_samples(question, rng, count)
+        points, crossings = _poisson_samples(question, rng, count)
         within_limit = crossings.outcomes["crossing"] > points
         return np.where(within_limit == question.lower, 0.0, -np.inf)
 

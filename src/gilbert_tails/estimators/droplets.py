@@ -3,6 +3,7 @@
 It only guides the proposals and the choice of method; no estimate's mean depends on it.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -66,6 +67,7 @@ def droplets(question: Question) -> Droplets:
     return Droplets(size[splits, best], _SPREADS[best], points, excess, bulk_cost + cost[splits, best])
 
 
+@functools.lru_cache(maxsize=64)
 def clump_disadvantage(question: Question) -> tuple[float, float]:
     """What it costs extra to put most of the excess edges in a clump, and what the bulk alone costs."""
     costs = droplets(question).cost

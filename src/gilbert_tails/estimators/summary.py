@@ -14,7 +14,10 @@ class Summary:
     samples: int = 0
     hits: int = 0  # samples above zero
     log_mean: float = -math.inf
-    squares: float = 0.0  # the sum of squared deviations from the mean, over the squared mean
+    # Sums of powers of (sample / mean - 1).
+    squares: float = 0.0
+    cubes: float = 0.0
+    fourths: float = 0.0
     log_largest: tuple[float, ...] = ()  # ascending
 
     @property
@@ -26,24 +29,37 @@ class Summary:
         return math.sqrt(self.relative_variance / self.samples)
 
     @property
+    def variance_rel_error(self) -> float | None:
+        """The relative standard error of the sample variance."""
+        if not (self.squares**2):
+            return None
+        return math.sqrt(max(self.fourths / self.squares**2 - 1 / self.samples, 0.0))
+
+    @property
     def effective_samples(self) -> float:
         """Kish's effective sample size."""
         return self.samples / (1 + self.squares / self.samples) if self.hits else 0.0
 
     def __add__(self, other: "Summary") -> "Summary":
-        """Chan, Golub and LeVeque's update, with each part's mean as a multiple of the joint mean."""
+        """Each part's sums are moved to the joint mean by the binomial theorem."""
         samples, parts = self.samples + other.samples, (self, other)
         if not (self.hits or other.hits):
             return Summary(samples)
         top = max(self.log_mean, other.log_mean)
         scaled = [math.exp(part.log_mean - top) for part in parts]
         mean = sum(part.samples * value for part, value in zip(parts, scaled, strict=True)) / samples
-        squares = sum(
-            part.squares * (value / mean) ** 2 + part.samples * (value / mean - 1) ** 2
-            for part, value in zip(parts, scaled, strict=True)
-        )
+        squares = cubes = fourths = 0.0
+        for part, value in zip(parts, scaled, strict=True):
+            ratio = value / mean
+            shift = ratio - 1
+            second, third, fourth = part.squares * ratio**2, part.cubes * ratio**3, part.fourths * ratio**4
+            squares += second + part.samples * shift**2
+            cubes += third + 3 * shift * second + part.samples * shift**3
+            fourths += fourth + 4 * shift * third + 6 * shift**2 * second + part.samples * shift**4
         largest = tuple(sorted(self.log_largest + other.log_largest)[-TAIL_KEPT:])
-        return Summary(samples, self.hits + other.hits, top + math.log(mean), squares, largest)
+        return Summary(
+            samples, self.hits + other.hits, top + math.log(mean), squares, cubes, fourths, largest
+        )
 
 
 def summarise(log_weights: NDArray[np.float64]) -> Summary:
@@ -55,7 +71,8 @@ def summarise(log_weights: NDArray[np.float64]) -> Summary:
         raise FloatingPointError("a sample is infinite or not a number; this is a bug in its estimator")
     scaled = np.exp(log_weights - top)
     mean = float(scaled.mean())
-    squares = float(np.square(scaled / mean - 1).sum())
-    return Summary(
-        len(scaled), len(positive), top + math.log(mean), squares, tuple(positive[-TAIL_KEPT:].tolist())
-    )
+    deviations = scaled / mean - 1
+    squared = deviations * deviations
+    squares, cubes, fourths = (float((squared * factor).sum()) for factor in (1, deviations, squared))
+    largest = tuple(positive[-TAIL_KEPT:].tolist())
+    return Summary(len(scaled), len(positive), top + math.log(mean), squares, cubes, fourths, largest)

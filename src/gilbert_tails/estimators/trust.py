@@ -49,7 +49,7 @@ def doubts(question: Question, method: str, summary: Summary, k: float | None) -
     found = []
     if not has_enough_samples(summary):
         found.append(
-            f"Few effective samples ({math.floor(summary.effective_samples)}, under {FEWEST_EFFECTIVE}): "
+            f"Fewer than {FEWEST_EFFECTIVE} effective samples: "
             "the error bar cannot be trusted. Take more samples or another method."
         )
     # A heavy-looking tail is harmless while all samples are nearly equal.

@@ -1,0 +1,163 @@
+# yaml-language-server: $schema=schema.json
+# The replication, at the preprint's sample sizes. docs/config.md describes the keys.
+name: paper
+title: "Rare events in random geometric graphs: a replication, corrections and sharper estimators"
+seed: 1
+templates: paper
+published: config/published.yaml
+intensities: 2
+
+experiments:
+  # The preprint's five tables
+  table1:
+    windows: &lines [[5], [7.5], [10]]
+    events: &few_edges [edges <= 0, edges <= 1]
+    methods: crude
+    samples: 1e6
+  table2:
+    windows: *lines
+    events: *few_edges
+    methods: sweep
+    samples: 1e6
+  table3:
+    measure: quantiles
+    windows: 20x20
+    levels: [1e-2, 1e-3, 1e-4]
+    samples: 1e6
+  table4:
+    windows: &squares [20x20, 25x25, 30x30]
+    events: &fifth [edges < 0.8*mean, edges > 1.2*mean]
+    methods: conditional
+    samples: 1e5
+  table5:
+    windows: *squares
+    samples: 1e5
+    grids:
+      - {events: edges < 0.8*mean, methods: thinning, gamma: 1.018}
+      - {events: edges > 1.2*mean, methods: clustering, gamma: 1.01}
+
+  # Evidence for the corrections
+  missing_edges:
+    windows: [[3], [5]]
+    events: [missing_edges <= 0, missing_edges <= 1]
+    methods: [crude, conditional]
+    samples: 1e6
+  authors_mean: # 3795.742944 is the mean that the authors' notebook uses for this window.
+    windows: 25x25
+    samples: 1e5
+    grids:
+      - {events: edges < 0.8*3795.742944, methods: [conditional, tilted]}
+      - {events: edges < 0.8*3795.742944, methods: thinning, gamma: 1.018}
+      - {events: edges > 1.2*3795.742944, methods: [conditional, tilted]}
+      - {events: edges > 1.2*3795.742944, methods: clustering, gamma: 1.01}
+  as_printed:
+    measure: as_printed
+    samples: 1e5
+    grids: &disputed
+      - {windows: 3, events: missing_edges <= 1, methods: exact}
+      - {windows: 20x20, events: *fifth, methods: conditional}
+      - {windows: 4x4, events: edges < 0.9*mean, methods: thinning, gamma: 1.018}
+      - {windows: 20x20, events: edges < 0.8*mean, methods: thinning, gamma: 1.018}
+  corrected:
+    samples: 1e5
+    grids: *disputed
+  referee: # The same questions by an estimator that has none of the disputed steps.
+    methods: crude
+    samples: 1e6
+    grids:
+      - {windows: 3, events: missing_edges <= 1}
+      - {windows: 20x20, events: *fifth, methods: tilted, samples: 1e4}
+      - {windows: 4x4, events: edges < 0.9*mean}
+
+  # Beyond the preprint
+  tilted:
+    windows: *squares
+    events: *fifth
+    methods: tilted
+    samples: 1e5
+  half_double:
+    windows: *squares
+    events: [edges <= 0.5*mean, edges >= 2*mean]
+    methods: tilted
+    samples: 5e4
+  deviations:
+    windows: *squares
+    events: [edges <= 0.3*mean, edges <= 0.4*mean, edges <= 0.5*mean, edges <= 0.6*mean, edges <= 0.7*mean,
+             edges <= 0.8*mean, edges <= 0.9*mean, edges <= mean, edges >= mean, edges >= 1.1*mean,
+             edges >= 1.2*mean, edges >= 1.4*mean, edges >= 1.6*mean, edges >= 1.8*mean, edges >= 2*mean]
+    methods: tilted
+    samples: 2e3
+  sparse:
+    windows: 20x20
+    intensities: 0.1
+    events: [edges > 20, edges > 30, edges > 100]
+    methods: [conditional, clump]
+    samples: 2e5
+  line:
+    windows: 10
+    events: [edges <= 2, edges <= 3, edges <= 5, edges <= 10]
+    methods: [sweep, blocked]
+    samples: 1e6
+  coverage:
+    measure: coverage
+    replications: 2000
+    reference: precise
+    grids:
+      - {windows: 5, events: edges <= 1, methods: crude, samples: 2e4}
+      - {windows: 5, events: edges <= 0, methods: sweep, samples: 1e4}
+      - {windows: 8x8, events: edges < 0.7*mean, methods: [conditional, thinning], samples: 1000}
+      - {windows: 8x8, events: edges > 1.5*mean, methods: clustering, samples: 1000}
+      - {windows: 8x8, events: edges >= 2*mean, methods: tilted, samples: 500}
+      - {windows: 10x10, intensities: 0.1, events: edges > 20, methods: clump, samples: 2000}
+      - {windows: 6x6, intensities: 0.65, events: triangles <= 0, methods: blocked, samples: 1000}
+  precise:
+    samples: 1e6
+    grids:
+      - {windows: 5, events: *few_edges, methods: exact}
+      - {windows: 8x8, events: [edges < 0.7*mean, edges > 1.5*mean, edges >= 2*mean], methods: tilted}
+      - {windows: 10x10, intensities: 0.1, events: edges > 20, methods: clump}
+      - {windows: 6x6, intensities: 0.65, events: triangles <= 0, methods: blocked}
+
+  # Samples for figures
+  convergence:
+    measure: convergence
+    windows: 20x20
+    samples: 1e5
+    grids:
+      - {events: edges < 0.8*mean, methods: [crude, conditional, thinning, tilted]}
+      - {events: edges > 1.2*mean, methods: [crude, conditional, clustering, tilted]}
+  one_graph:
+    measure: picture
+    windows: 24x6
+    events: edges <= mean
+    methods: crude
+    samples: 2
+  sweeps:
+    measure: picture
+    windows: 10
+    events: [edges <= 0, edges <= 1, edges <= 3]
+    methods: sweep
+    samples: 1000
+  crossings:
+    measure: picture
+    windows: 20x20
+    events: *fifth
+    methods: conditional
+    samples: 2
+  rare_graphs:
+    measure: picture
+    windows: 20x20
+    samples: 200
+    grids:
+      - {events: edges <= mean, methods: crude}
+      - {events: [edges <= 0.5*mean, edges >= 2*mean], methods: tilted}
+      - {intensities: 0.1, events: edges > 100, methods: clump}
+
+figures:
+  graph: {plot: graphs, experiments: one_graph}
+  construction: {plot: construction, experiments: sweeps}
+  crossing: {plot: crossing, experiments: crossings}
+  tails: {plot: histogram, experiments: table3}
+  convergence: {plot: convergence, experiments: convergence}
+  deviations: {plot: deviations, experiments: deviations}
+  rare_graphs: {plot: graphs, experiments: rare_graphs}

@@ -1,0 +1,26 @@
+# yaml-language-server: $schema=schema.json
+# The whole paper with few samples, to try things out.
+extends: paper.yaml
+name: quick
+title: "Rare events in random geometric graphs: a quick run with few samples"
+
+experiments:
+  table1: {samples: 1e5}
+  table2: {samples: 1e5}
+  table3: {samples: 2e4}
+  table4: {samples: 4000, shard_samples: 2000}
+  table5: {samples: 2000}
+  missing_edges: {samples: 1e4}
+  authors_mean: {samples: 1000}
+  as_printed: {samples: 5000}
+  corrected: {samples: 5000}
+  referee: {samples: 1e4}
+  tilted: {samples: 1000}
+  half_double: {samples: 500}
+  deviations: {samples: 200}
+  sparse: {samples: 5000}
+  line: {samples: 1e4, methods: sweep}
+  coverage: {replications: 20}
+  precise: {samples: 2e4}
+  convergence: {samples: 4000}
+  rare_graphs: {samples: 20}

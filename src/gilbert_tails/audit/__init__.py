@@ -1,0 +1,1 @@
+"""Verify a results folder, and trace its numbers."""

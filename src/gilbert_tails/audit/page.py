@@ -1,0 +1,70 @@
+"""audit.html: one static page that needs no network."""
+
+import graphlib
+import itertools
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from gilbert_tails.audit import trace
+from gilbert_tails.audit.checks import run_checks
+from gilbert_tails.audit.findings import Check, as_text, passed, some
+from gilbert_tails.audit.results import Results
+from gilbert_tails.errors import InputError
+from gilbert_tails.report.formatting import text_of
+from gilbert_tails.study.files import FORMAT_VERSION, json_bytes
+from gilbert_tails.study.jobs import Job, Place
+
+TEMPLATE = "audit/page.html.j2"
+
+
+def _rule_graph(rules: dict[str, Any]) -> dict[str, tuple[int, float]]:
+    """Each rule's column, which is its depth, and its offset from the middle line."""
+    depth: dict[str, int] = {}
+    needs = {name: set(rule["needs"]) - {name} for name, rule in rules.items()}
+    for name in graphlib.TopologicalSorter(
+        {name: sorted(before) for name, before in needs.items()}
+    ).static_order():
+        depth[name] = max((depth[before] + 1 for before in needs[name]), default=0)
+    columns = [
+        list(names) for _, names in itertools.groupby(sorted(rules, key=depth.__getitem__), depth.__getitem__)
+    ]
+    return {
+        name: (depth[name], row - (len(names) - 1) / 2) for names in columns for row, name in enumerate(names)
+    }
+
+
+def as_html(results: Results, checks: list[Check]) -> bytes:
+    jinja = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    jinja.globals.update(
+        text_of=lambda row, field: "" if row[field] is None else text_of(row, field), some=some
+    )
+    rules = results.study.get("rules", {})
+    figures = [file for file in results.records if file.startswith("figures/") and file.endswith(".pdf")]
+    entries = [
+        (name, entry["text"], entry["value"], trace.number_chain(results, entry)[1:])
+        for name, entry in results.numbers.items()
+    ]
+    page = jinja.from_string((Path(__file__).parents[1] / TEMPLATE).read_text(encoding="utf-8")).render(
+        format_version=FORMAT_VERSION,
+        title=results.study.get("title", results.folder.name),
+        command=results.command(),
+        passed=passed(checks),
+        checks=checks,
+        comparison=list(results.rows("comparison.parquet").values()),
+        entries=entries + [(file, "figure", None, trace.file_chain(results, file)) for file in figures],
+        rules=rules,
+        graph=_rule_graph(rules),
+    )
+    return page.encode()
+
+
+def audit(job: Job, place: Place) -> list[Any]:
+    results = Results(place.folder)
+    checks = run_checks(results)
+    if not passed(checks):
+        raise InputError(as_text(checks))
+    return [as_html(results, checks), json_bytes({"summary": as_text(checks)})]

@@ -1,0 +1,74 @@
+"""The frozen reference: writing it, and comparing a run with it."""
+
+import math
+from pathlib import Path
+
+from gilbert_tails.audit.findings import Check, some
+from gilbert_tails.audit.results import Results
+from gilbert_tails.errors import InputError
+from gilbert_tails.study import store
+from gilbert_tails.study.cases import Row, question_of
+from gilbert_tails.study.comparison import z_limit
+from gilbert_tails.study.estimates import most_precise
+from gilbert_tails.study.files import file_digest, write_atomically
+from gilbert_tails.study.study import REFERENCE
+
+_FROZEN = ("estimates.parquet", "estimates.csv", "comparison.parquet", "numbers.parquet", "paper.pdf")
+
+
+def _own_folder(folder: Path) -> Path:
+    """The paper's reference is results/reference/; any other study's is a folder in there."""
+    folder = folder.absolute()
+    return folder.parent / REFERENCE / ("" if folder.name == "paper" else folder.name)
+
+
+def reference_file(folder: Path) -> Path | None:
+    candidates = (_own_folder(folder), folder.absolute().parent / REFERENCE, Path("results", REFERENCE))
+    return next((path / _FROZEN[0] for path in candidates if (path / _FROZEN[0]).is_file()), None)
+
+
+def freeze(folder: Path) -> Path:
+    target = _own_folder(folder)
+    pictures = [file for file in Results(folder).records if file.endswith(".png")]
+    copies = {target / Path(file).name: folder / file for file in (*_FROZEN, *pictures)}
+    for copy, original in copies.items():
+        write_atomically(copy, original.read_bytes())
+    for outdated in set(target.glob("*.png")) - copies.keys():
+        outdated.unlink()
+    return target
+
+
+def _z(ours: Row, frozen: Row) -> float:
+    """On a log scale, which also serves below the range of a double."""
+    gap = abs((ours["log10_estimate"] or 0) - (frozen["log10_estimate"] or 0)) * math.log(10)
+    return max(gap - 1e-9, 0) / max(math.hypot(ours["rel_error"], frozen["rel_error"]), 1e-300)
+
+
+def check_reference(results: Results) -> Check:
+    def note(detail: str) -> Check:
+        return Check("reference", detail, verifies=False)
+
+    file = reference_file(results.folder)
+    if file is None:
+        return note("there is no frozen reference beside these results")
+    try:
+        frozen = store.read_rows(file)
+        ours = list(results.rows(_FROZEN[0]).values())
+        if ours == frozen:
+            same_pdf = results.digest("paper.pdf") == file_digest(file.with_name("paper.pdf"))
+            return note(f"identical: all {len(ours)} estimates{', and the PDF to the byte' * same_pdf}")
+        best = most_precise(frozen)
+        pairs = [(row, best.get(question_of(row).identity)) for row in ours]
+        scores = {
+            row["id"]: _z(row, other)
+            for row, other in pairs
+            if other and all(each["rel_error"] is not None and not each["warnings"] for each in (row, other))
+        }
+    except (InputError, KeyError, TypeError) as error:
+        return note(f"not compared: {error}")
+    if not scores:
+        return note("not compared: it shares no trusted estimate with this study")
+    limit = z_limit(len(scores))
+    if far := [name for name, z in scores.items() if z > limit]:
+        return note(f"different, by over {limit:.1f} standard errors: {some(far)}")
+    return note(f"equal within error: {len(scores)} shared estimates, largest |z| {max(scores.values()):.1f}")

@@ -1,0 +1,111 @@
+"""A results folder as the audit and the trace read it."""
+
+import shlex
+from functools import cached_property
+from pathlib import Path
+
+from gilbert_tails.errors import InputError
+from gilbert_tails.study import store
+from gilbert_tails.study.cases import Row
+from gilbert_tails.study.files import NewerFormatError, file_digest, read_json
+from gilbert_tails.study.provenance import Record, ancestry
+
+FINAL_FILES = ["paper.pdf", "numbers.parquet", "estimates.csv", "study.json"]
+
+
+class Results:
+    """Damaged files read as empty here; the checks report them."""
+
+    def __init__(self, folder: Path) -> None:
+        if not any((folder / name).exists() for name in ("study.json", "provenance")):
+            studies = sorted(str(path.parent) for path in Path("results").glob("*/study.json"))
+            advice = (
+                f"name one of: {', '.join(studies)}" if studies else "build a study first, or name its folder"
+            )
+            raise InputError(f"{folder} holds no built study; {advice}")
+        self.folder = folder
+        # The paper does not rest on these, so they may be out of date, but not altered.
+        self.extras = [file for file in ("audit.html", "arxiv.tar.gz") if (folder / file).exists()]
+        self._rows: dict[str, dict[str, Row]] = {}
+        self._digests: dict[str, str | None] = {}
+
+    @cached_property
+    def records(self) -> dict[str, Record | None]:
+        """For every file that the paper rests on, its siblings from the same job, and what else was built."""
+        found = ancestry(self.folder, *FINAL_FILES)
+        siblings = [
+            file for record in found.values() if record for file in record.job.outputs if file not in found
+        ]
+        return found | ancestry(self.folder, *siblings, *self.extras, deep=False)
+
+    @cached_property
+    def study(self) -> Row:
+        intact = (record := self.records["study.json"]) and record.sha256 == self.digest("study.json")
+        return read_json(self.folder / "study.json") if intact else {}
+
+    def digest(self, file: str) -> str | None:
+        if file not in self._digests:
+            self._digests[file] = file_digest(self.folder / file)
+        return self._digests[file]
+
+    def rows(self, file: str) -> dict[str, Row]:
+        if file not in self._rows:
+            try:
+                self._rows[file] = {row["id"]: row for row in store.read_rows(self.folder / file)}
+            except NewerFormatError:
+                raise
+            except (InputError, KeyError):
+                self._rows[file] = {}
+        return self._rows[file]
+
+    @property
+    def numbers(self) -> dict[str, Row]:
+        return self.rows("numbers.parquet")
+
+    def command(self, *arguments: str) -> str:
+        """The command that builds this study, with further arguments."""
+        program, *settings = self.study.get("command", ["./reproduce"])
+        return shlex.join([program, *arguments, *settings])
+
+    def made_from(self, file: str) -> set[str]:
+        """The file and all that were made from it."""
+        found = {file}
+        while True:
+            more = {
+                name
+                for name, record in self.records.items()
+                if record and not found.isdisjoint(record.inputs)
+            }
+            if more <= found:
+                return found
+            found |= more
+
+    def numbers_resting_on(self, *files: str) -> list[str]:
+        affected = set(files)
+        for file in files:
+            affected |= self.made_from(file) if file.startswith(("shards/", "experiments/")) else set()
+        if not affected.isdisjoint(["paper.pdf", "numbers.parquet"]) and not affected.difference(files):
+            return list(self.numbers)
+        touched = {name for file in affected if file.startswith("experiments/") for name in self.rows(file)}
+        if "estimates.parquet" in files:
+            touched |= self.rows("estimates.parquet").keys()
+
+        def rests(source: str, row: str) -> bool:
+            if source == "comparison.parquet" and source not in files:
+                compared = self.rows(source).get(row, {})
+                return not touched.isdisjoint([compared.get("ours_id"), compared.get("reference_id")])
+            return source in affected or row in touched
+
+        return [
+            name
+            for name, entry in self.numbers.items()
+            if any(rests(*origin) for origin in origins(entry))
+            or not set(files).isdisjoint(entry["printed_in"])
+        ]
+
+
+def origins(entry: Row) -> list[tuple[str, str]]:
+    """The stored rows behind a printed number, each as its file and id."""
+    if entry["operands"] is None:
+        return [(entry["source"], entry["row"])]
+    return [(operand.partition("#")[0], operand.partition("#")[2]) for operand in entry["operands"]]

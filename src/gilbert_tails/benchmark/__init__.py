@@ -1,0 +1,1 @@
+"""Measure our speed beside that of our peers."""

@@ -1,0 +1,194 @@
+"""The command line. Exit status: 0 fine, 1 audit failed, 2 bad input.
+
+Each command imports what it needs itself, to keep a small estimate quick.
+"""
+
+import contextlib
+import json
+import os
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import gilbert_tails
+from gilbert_tails.errors import InputError
+from gilbert_tails.estimators.registry import NAMES
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+Folder = Annotated[
+    Path | None, Argument(help="A study's results.  [default: results/paper, or the only study]")
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"gilbert-tails {version('gilbert-tails')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Rare events in random geometric (Gilbert) graphs.
+
+    \b
+    Examples:
+      gilbert-tails estimate 'edges < 0.8*mean' --window 20x20 --intensity 2
+      gilbert-tails init my-study
+      gilbert-tails audit results/paper
+      gilbert-tails trace 2.02e-3
+    """
+
+
+@contextlib.contextmanager
+def _progress_bar() -> Iterator[Callable[[float], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("preparing", total=None)
+        yield lambda share: bar.update(task, description="sampling", total=1, completed=share)
+
+
+@app.command()
+def estimate(
+    event: Annotated[str, Argument(help="Such as 'edges < 0.8*mean', 'max_degree <= 2' or 'planar'.")],
+    window: Annotated[str, Option(metavar="SIDES", help="The box, such as 20x20, 5 or 6x6x6.")],
+    intensity: Annotated[str, Option(metavar="X", help="Points in a unit of volume.")],
+    radius: Annotated[str, Option(metavar="X", help="Points at most this far apart are joined.")] = "1",
+    method: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(NAMES)}.")] = "auto",
+    samples: Annotated[str | None, Option(metavar="N", help="How many to draw.  [default: 1e4]")] = None,
+    rel_error: Annotated[
+        str | None, Option(metavar="X", help="Sample until this relative standard error.")
+    ] = None,
+    max_samples: Annotated[str | None, Option(metavar="N", help="The budget for --rel-error.")] = None,
+    gamma: Annotated[
+        str | None, Option(metavar="X", help="For thinning and clustering.  [default: tuned]")
+    ] = None,
+    seed: Annotated[str, Option(metavar="N", help="The same seed gives the same result.")] = "1",
+    cores: Annotated[str, Option(metavar="N", help="Threads; the result does not depend on them.")] = "1",
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Estimate the probability of an event.
+
+    \b
+    Examples:
+      gilbert-tails estimate 'edges >= 2*mean' --window 20x20 --intensity 2
+      gilbert-tails estimate forest --window 10x10 --intensity 0.65 --rel-error 0.01 --json
+    """
+    with _progress_bar() as progress:
+        result = gilbert_tails.estimate(
+            event,
+            window=window,
+            intensity=intensity,
+            radius=radius,
+            method=method,
+            samples=samples,
+            rel_error=rel_error,
+            max_samples=max_samples,
+            gamma=gamma,
+            seed=seed,
+            cores=cores,
+            progress=progress,
+        )
+    print(json.dumps(result.to_dict(), allow_nan=False) if as_json else result)
+
+
+def _results_folder(given: Path | None) -> Path:
+    built = [path.parent for path in Path("results").glob("*/study.json")]
+    return given or (built[0] if len(built) == 1 else Path("results/paper"))
+
+
+@app.command()
+def audit(
+    folder: Folder = None,
+    recompute: Annotated[
+        bool, Option("--recompute", help="Also simulate a random sample of the shards again.")
+    ] = False,
+    shards: Annotated[int | None, Option(min=1, help="So many of each experiment.  [default: 1]")] = None,
+    page: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write the findings as a web page.")
+    ] = None,
+) -> None:
+    """Verify a study's results, from the shards to the PDF. Exits 1 if anything is wrong.
+
+    \b
+    Example:
+      gilbert-tails audit results/paper --recompute
+    """
+    from gilbert_tails.audit.checks import run_checks
+    from gilbert_tails.audit.findings import as_text, passed
+    from gilbert_tails.audit.page import as_html
+    from gilbert_tails.audit.results import Results
+
+    results = Results(_results_folder(folder))
+    checks = run_checks(results, shards or int(recompute))
+    print(as_text(checks))
+    if page:
+        page.write_bytes(as_html(results, checks))
+    raise typer.Exit(0 if passed(checks) else 1)
+
+
+@app.command(context_settings={"ignore_unknown_options": True})  # A value may start with a minus sign.
+def trace(
+    query: Annotated[
+        str, Argument(metavar="ID", help="An id from the appendix, a figure's name, or a printed value.")
+    ],
+    folder: Folder = None,
+) -> None:
+    """Show where a printed number comes from, and how to rebuild it.
+
+    \b
+    Examples:
+      gilbert-tails trace table4/20x20/edges-lt-0.8mean
+      gilbert-tails trace 2.02e-3 results/paper
+    """
+    from gilbert_tails.audit.results import Results
+    from gilbert_tails.audit.trace import trace as find
+
+    print(find(Results(_results_folder(folder)), query))
+
+
+@app.command()
+def init(folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it.")]) -> None:
+    """Lay out a study of your own: workflow, config and templates.
+
+    \b
+    Example:
+      gilbert-tails init my-study
+    """
+    from gilbert_tails.workflow.scaffold import lay_out
+
+    lay_out(folder)
+    print(
+        f"Edit {folder / 'config/study.yaml'}, then run:\n  cd {shlex.quote(str(folder))} && snakemake --cores all"
+    )
+
+
+def main() -> None:
+    try:
+        app(prog_name="gilbert-tails")
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except SystemExit as stop:
+        if stop.code == 130:  # After Ctrl-C, do not wait for threads that are inside compiled code.
+            os._exit(130)
+        raise

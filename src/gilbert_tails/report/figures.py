@@ -1,0 +1,64 @@
+"""Figures in the paper's font and width, the same to the byte on every run."""
+
+import importlib
+import io
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from gilbert_tails.study import store
+from gilbert_tails.study.files import FORMAT_VERSION
+from gilbert_tails.study.jobs import Job, Place
+
+WIDTH = 6.3  # inches: that of the text
+COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+    "#888888",
+)  # Okabe and Ito
+MARKERS = "osD^vP*X"
+_STYLE: dict[Any, Any] = {
+    "font.family": "cmr10",
+    "font.size": 10,
+    "mathtext.fontset": "cm",
+    "axes.formatter.use_mathtext": True,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "pdf.fonttype": 42,
+}
+
+
+def new_figure(height: float) -> Figure:
+    return Figure((WIDTH, height), layout="constrained")
+
+
+def as_pdf_and_png(plot: Callable[[], Figure]) -> list[bytes]:
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    mpl.rcdefaults()  # A user's own settings must not change the bytes.
+    version = {"Keywords": f"gilbert-tails format version {FORMAT_VERSION}"}
+    pdf, png = io.BytesIO(), io.BytesIO()
+    with mpl.rc_context(_STYLE):
+        figure = plot()
+        figure.savefig(pdf, format="pdf", metadata=version | {"CreationDate": None})
+        figure.savefig(png, format="png", dpi=140, metadata=version)
+    return [pdf.getvalue(), png.getvalue()]
+
+
+def draw(job: Job, place: Place) -> list[Any]:
+    rows = [row for file in job.inputs for row in store.read_rows(place.folder / file)]
+    module = importlib.import_module(f"gilbert_tails.report.plots.{job.parameters['plot']}")
+    return as_pdf_and_png(lambda: module.plot(rows))

@@ -1,0 +1,115 @@
+"""The jobs from estimates to the PDF."""
+
+from pathlib import Path
+from typing import Any
+
+from gilbert_tails.errors import InputError, suggest
+from gilbert_tails.report import templates
+from gilbert_tails.study.jobs import Job, experiment_file, plan_job
+from gilbert_tails.study.sources import short_digest
+from gilbert_tails.study.study import Study
+
+Rules = dict[str, dict[str, Any]]
+
+# What each plot can draw. The first that fits an experiment is its default.
+PLOTS = {
+    "estimates": ("probability",),
+    "deviations": ("probability",),
+    "histogram": ("quantiles",),
+    "convergence": ("convergence",),
+    "graphs": ("picture",),
+    "crossing": ("picture",),
+    "construction": ("picture",),
+}
+_ASSETS = (".sty", ".cls", ".tex", ".bbl", ".pdf", ".png", ".jpg")
+
+
+def template_folders(study: Study) -> tuple[Path, ...]:
+    standard = (study.project / "paper/study", study.project / "paper/shared")
+    return standard if study.templates is None else (study.templates, *standard)
+
+
+def plan_report(study: Study, rules: Rules) -> list[Job]:
+    """`rules` gives each rule's file and line, for the appendix."""
+    folders, config = template_folders(study), study.config
+    data = {name: experiment_file(name) for name in study.experiments} | {"comparison": "comparison.parquet"}
+    tables, figures = _tables(study, data), _figures(study)
+    needs = _inspect(folders, f"main{templates.SUFFIX}", data)
+    context = {
+        "title": config.title,
+        "links": config.links,
+        "measures": {name: experiment.measure for name, experiment in study.experiments.items()},
+        "tables": list(tables),
+        "figures": {name: job.parameters["plot"] for name, job in figures.items()},
+    }
+    shown = [job.outputs[0] for job in (*tables.values(), *figures.values())]
+    inputs = [*data.values(), *(job.outputs[1] for job in tables.values()), *shown]
+    places = {name: {"file": rule["file"], "line": rule["line"]} for name, rule in rules.items()}
+    parameters = {"template": f"main{templates.SUFFIX}", "data": data, "context": context, "rules": places}
+    assets = {
+        path.name: short_digest(path) for path in sorted(folders[0].glob("*")) if path.suffix in _ASSETS
+    }
+    return [
+        *tables.values(),
+        *figures.values(),
+        plan_job(
+            "report.render:paper", ["paper.tex", "numbers.parquet"], inputs, parameters, (), needs.digests
+        ),
+        plan_job("report.pdf:compile_paper", ["paper.pdf"], ["paper.tex", *shown], {}, (), assets),
+        plan_job("report.pdf:arxiv", ["arxiv.tar.gz"], ["paper.tex", *shown], {}, (), assets),
+    ]
+
+
+def _inspect(folders: tuple[Path, ...], template: str, data: dict[str, str]) -> templates.Needs:
+    needs = templates.inspect(folders, template)
+    for name, place in needs.data.items():
+        if name not in data:
+            raise InputError(f"{place}: the config has no experiment '{name}'; {suggest(name, data)}")
+    return needs
+
+
+def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
+    """One for each template in tables/; without that folder, one for each experiment."""
+    folders = template_folders(study)
+
+    def job(name: str, template: str, context: dict[str, str]) -> Job:
+        needs = _inspect(folders, template, data)
+        used = {
+            key: file for key, file in data.items() if key in needs.data or key == context.get("experiment")
+        }
+        parameters = {"template": template, "data": used, "context": context}
+        outputs = [f"tables/{name}.tex", f"tables/{name}.parquet"]
+        return plan_job("report.render:table", outputs, [*used.values()], parameters, (), needs.digests)
+
+    if (folders[0] / "tables").is_dir():
+        files = sorted(path.name for path in (folders[0] / "tables").glob(f"[!.]*{templates.SUFFIX}"))
+        names = [file.removesuffix(templates.SUFFIX) for file in files]
+        return {name: job(name, f"tables/{file}", {}) for name, file in zip(names, files, strict=True)}
+    return {
+        name: job(name, f"{study.experiments[name].measure}{templates.SUFFIX}", {"experiment": name})
+        for name in study.measuring("probability", "quantiles", "coverage")
+    }
+
+
+def _figures(study: Study) -> dict[str, Job]:
+    if study.config.figures is None:
+        defaults = {measures[0]: plot for plot, measures in reversed(PLOTS.items())}
+        wanted = {
+            name: (defaults[study.experiments[name].measure], [name]) for name in study.measuring(*defaults)
+        }
+    else:
+        wanted = {name: (figure.plot, [*figure.experiments]) for name, figure in study.config.figures.items()}
+    jobs = {}
+    for name, (plot, experiments) in wanted.items():
+        if plot not in PLOTS:
+            raise study.document.error(("figures", name, "plot"), f"unknown plot; {suggest(plot, PLOTS)}")
+        fitting = study.measuring(*PLOTS[plot])
+        for experiment in experiments:
+            if experiment not in fitting:
+                message = f"'{experiment}' is no experiment with 'measure: {PLOTS[plot][0]}'; {suggest(experiment, fitting)}"
+                raise study.document.error(("figures", name, "experiments"), message)
+        outputs, inputs = [f"figures/{name}.pdf", f"figures/{name}.png"], [*map(experiment_file, experiments)]
+        jobs[name] = plan_job(
+            "report.figures:draw", outputs, inputs, {"plot": plot}, (f"report.plots.{plot}",)
+        )
+    return jobs

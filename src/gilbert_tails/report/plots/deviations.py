@@ -1,0 +1,25 @@
+"""The log-probability of both tails against the threshold's deviation from the mean."""
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from gilbert_tails.report.figures import new_figure
+from gilbert_tails.report.plots import series
+from gilbert_tails.study.cases import Row
+
+
+def plot(rows: list[Row]) -> Figure:
+    figure = new_figure(3)
+    axes = figure.subplots()
+    keys = series.varying(rows, ("window", "intensity", "radius")) or ["window"]
+    for index, (name, group) in enumerate(series.grouped(rows, keys).items()):
+        for relation in "<>":
+            tail = [(row["limit"] / row["mean_edges"] - 1, row) for row in group if relation in row["event"]]
+            if tail:
+                series.draw_series(axes, index, name, tail)
+                name = ""
+    axes.axvline(0, color="0.7", lw=0.6)
+    axes.set(xlabel=r"deviation of the threshold from $\mu$", ylabel=series.LOG_PROBABILITY)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.legend(loc="lower center")
+    return figure

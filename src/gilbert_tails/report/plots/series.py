@@ -1,0 +1,59 @@
+"""Group rows into labelled series, and draw estimates with their intervals."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from gilbert_tails.report import latex
+from gilbert_tails.report.figures import COLOURS, MARKERS
+from gilbert_tails.study.cases import Row
+
+LOG_PROBABILITY = r"$\log_{10}$ probability"
+LABELS: dict[str, Callable[[Any], str]] = {
+    "window": latex.window,
+    "intensity": lambda value: rf"$\lambda={value:g}$",
+    "radius": lambda value: rf"$r={value:g}$",
+    "event": lambda text: latex.event(text) if text else "",
+    "method": str,
+}
+
+
+def varying(rows: Sequence[Row], keys: Iterable[str] = LABELS) -> list[str]:
+    return [key for key in keys if any(row[key] != rows[0][key] for row in rows)]
+
+
+def label(row: Row, keys: Iterable[str]) -> str:
+    return ", ".join(LABELS[key](row[key]) for key in keys)
+
+
+def grouped(rows: Sequence[Row], keys: Sequence[str]) -> dict[str, list[Row]]:
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(label(row, keys), []).append(row)
+    return groups
+
+
+def log_interval(row: Row) -> tuple[float, float, float]:
+    """The estimate's logarithm and the distances to its interval's ends. Without a hit: the upper bound."""
+    if row["log10_estimate"] is None:
+        return math.log10(row["ci_high"]) if row["ci_high"] else math.nan, 0.0, 0.0
+    margin = 1.96 * row["rel_error"]
+    return row["log10_estimate"], -math.log10(max(1 - margin, 0.01)), math.log10(1 + margin)
+
+
+def draw_series(
+    axes: Axes, index: int, name: str, points: list[tuple[float, Row]], joined: bool = True
+) -> None:
+    """Estimates that carry a warning get a hollow marker."""
+    points = sorted(points, key=lambda point: point[0])
+    across = [position for position, _ in points]
+    middle, below, above = zip(*(log_interval(row) for _, row in points), strict=True)
+    colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
+    axes.errorbar(
+        across, middle, [below, above], color=colour, marker=marker, ls="-" if joined else "", label=name
+    )
+    for position, height, (_, row) in zip(across, middle, points, strict=True):
+        if row["warnings"]:
+            axes.plot(position, height, marker=marker, color=colour, markerfacecolor="white", ms=5, zorder=3)

@@ -1,0 +1,104 @@
+"""Render a table, or the paper around its tables."""
+
+import traceback
+from types import SimpleNamespace
+from typing import Any
+
+from markupsafe import Markup
+
+from gilbert_tails.errors import InputError, suggest
+from gilbert_tails.report import numbers, templates
+from gilbert_tails.study import store
+from gilbert_tails.study.cases import Row
+from gilbert_tails.study.files import FORMAT_VERSION
+from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.study.provenance import Record, read_record
+
+
+def _record(place: Place, file: str) -> Record:
+    record = read_record(place.folder, file)
+    if record is None:
+        raise InputError(f"{place.folder / file} has lost its record; build again")
+    return record
+
+
+def _ledger(job: Job, place: Place) -> numbers.Ledger:
+    rules = {file: _record(place, file).rule["name"] for file in job.inputs} | {job.outputs[0]: place.rule}
+    return numbers.Ledger(job.outputs[0], rules.__getitem__)
+
+
+def _render(job: Job, place: Place, ledger: numbers.Ledger, **context: Any) -> list[Any]:
+    data = {name: numbers.load_rows(place.folder, file) for name, file in job.parameters["data"].items()}
+    jinja = templates.environment(place.templates)
+    # Globals, unlike a context, also reach imported macros.
+    jinja.globals.update(number=ledger.number, derive=numbers.derive, data=SimpleNamespace(**data))
+    jinja.globals.update(job.parameters["context"], rows_of=data.__getitem__, **context)
+    try:
+        text = jinja.get_template(job.parameters["template"]).render()
+    except Exception as error:
+        frames = [
+            frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.endswith(".j2")
+        ]
+        if not frames:
+            raise
+        raise InputError(f"{templates.shown(frames[-1].filename)}:{frames[-1].lineno}: {error}") from None
+    header = (
+        f"% Rendered by gilbert-tails from {job.parameters['template']}; format version {FORMAT_VERSION}.\n"
+    )
+    return [(header + text).encode(), store.table(list(ledger.entries.values()), numbers.COLUMNS)]
+
+
+def table(job: Job, place: Place) -> list[Any]:
+    return _render(job, place, _ledger(job, place))
+
+
+def paper(job: Job, place: Place) -> list[Any]:
+    ledger, context = _ledger(job, place), job.parameters["context"]
+    for name in context["tables"]:
+        for entry in store.read_rows(place.folder / f"tables/{name}.parquet"):
+            ledger.add(entry)
+
+    def known(kind: str, name: str) -> str:
+        if name not in context[f"{kind}s"]:
+            raise InputError(f"there is no {kind} '{name}'; {suggest(name, context[f'{kind}s'])}")
+        return name
+
+    return _render(
+        job,
+        place,
+        ledger,
+        table=lambda name: Markup(rf"\input{{tables/{known('table', name)}.tex}}"),
+        figure=lambda name: Markup(rf"\tracedfigure{{{known('figure', name)}}}"),
+        provenance=lambda: _appendix(job, place, ledger),
+    )
+
+
+def _appendix(job: Job, place: Place, ledger: numbers.Ledger) -> dict[str, Any]:
+    """What the appendix prints: the rules, and each file with the rows that were printed from it."""
+    rows: dict[str, dict[str, None]] = {}
+    for entry in ledger.entries.values():
+        rows.setdefault("" if entry["operands"] is not None else entry["source"], {})[entry["row"]] = None
+
+    def describe(file: str) -> Row:
+        record = _record(place, file)
+        shards = [name for name in record.inputs if name.startswith("shards/")]
+        sampled = _record(place, shards[0]) if shards else None
+        return {
+            "file": file,
+            "hash": record.sha256[:8],
+            "rule": record.rule["name"],
+            "code": record.source_digest[:8],
+            "seed": "" if record.seed is None else str(record.seed),
+            "inputs": [name for name in record.inputs if name not in shards],
+            "shards": sampled
+            and {"count": str(len(shards)), "rule": sampled.rule["name"], "code": sampled.source_digest[:8]},
+            "rows": list(rows.get(file, ())),
+        }
+
+    figures = [describe(f"figures/{name}.pdf") for name in job.parameters["context"]["figures"]]
+    return {
+        "rules": {name: f"{rule['file']}:{rule['line']}" for name, rule in job.parameters["rules"].items()},
+        "files": [describe(file) for file in job.parameters["data"].values()],
+        "figures": figures,
+        "derived": list(rows.get("", ())),
+    }

@@ -1,0 +1,95 @@
+"""Jinja for LaTeX: << value >>, <% statement %> and <# comment #>. What a template uses is read from it."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from jinja2 import meta, nodes
+from markupsafe import Markup
+
+from gilbert_tails.errors import InputError
+from gilbert_tails.report import latex
+from gilbert_tails.report.typed_numbers import refuse_typed_numbers
+from gilbert_tails.study.reading import read_text
+from gilbert_tails.study.sources import short_digest
+
+SUFFIX = ".tex.j2"
+
+
+@jinja2.pass_context
+def _as_latex(context: Any, value: object) -> Markup:
+    if isinstance(value, Markup):
+        return value
+    if isinstance(value, str | jinja2.Undefined):
+        return Markup(latex.escape(str(value)))
+    raise InputError(f"{value!r:.40} would be printed without a trace; use number(row, field)")
+
+
+def find(folders: tuple[Path, ...], name: str) -> Path | None:
+    return next((folder / name for folder in folders if ".." not in name and (folder / name).is_file()), None)
+
+
+@functools.cache
+def environment(folders: tuple[Path, ...]) -> jinja2.Environment:
+    def load(name: str) -> tuple[str, str, None] | None:
+        path = find(folders, name)
+        return path and (read_text(path), str(path), None)
+
+    jinja = jinja2.Environment(
+        "<%", "%>", "<<", ">>", "<#", "#>",
+        loader=jinja2.FunctionLoader(load),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        finalize=_as_latex,
+        autoescape=True,  # so that macros return Markup; `_as_latex` leaves nothing to escape as HTML
+    )  # fmt: skip
+    jinja.filters["window"] = lambda sides: Markup(latex.window(sides))
+    jinja.filters["event"] = lambda text: Markup(latex.event(text))
+    return jinja
+
+
+def shown(path: Path | str) -> str:
+    return str(Path(path).absolute()).removeprefix(f"{Path.cwd()}/")
+
+
+@dataclass(frozen=True)
+class Needs:
+    digests: dict[str, str]  # of the template and all that it includes
+    data: dict[str, str]  # each name that follows `data.`, and where it stands
+
+
+def inspect(folders: tuple[Path, ...], name: str) -> Needs:
+    needs, pending = Needs({}, {}), [(name, shown(folders[0]))]
+    for name, asked_by in pending:
+        if name in needs.digests:
+            continue
+        path = find(folders, name)
+        if path is None:
+            raise InputError(f"{asked_by}: there is no template '{name}'")
+        try:
+            tree = environment(folders).parse(read_text(path))
+        except jinja2.TemplateSyntaxError as error:
+            raise InputError(f"{shown(path)}:{error.lineno}: {error.message}") from None
+        refuse_typed_numbers(environment(folders).lex(read_text(path)), shown(path))
+        needs.digests[name] = short_digest(path)
+        needs.data.update((key, f"{shown(path)}:{line}") for key, line in _data_names(tree))
+        for included in meta.find_referenced_templates(tree):
+            if included is None:
+                raise InputError(
+                    f"{shown(path)}: name an included template in quotes, so that its edits are seen"
+                )
+            pending.append((included, shown(path)))
+    return needs
+
+
+def _data_names(tree: nodes.Template) -> Iterator[tuple[str, int]]:
+    for node in tree.find_all((nodes.Getattr, nodes.Getitem)):
+        if isinstance(node, nodes.Getattr | nodes.Getitem) and getattr(node.node, "name", None) == "data":
+            key = node.attr if isinstance(node, nodes.Getattr) else getattr(node.arg, "value", None)
+            if isinstance(key, str):
+                yield key, node.lineno

@@ -1,0 +1,205 @@
+"""The keys of a study's config file, and how each is checked. docs/config.md describes them."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema
+
+from gilbert_tails import values
+from gilbert_tails.errors import InputError, suggest
+from gilbert_tails.estimators import registry
+from gilbert_tails.events import parse_event
+from gilbert_tails.study.reading import Document
+
+MEASURES = ("probability", "quantiles", "convergence", "coverage", "picture", "as_printed")
+_NUMBER = {"type": ["number", "string"]}
+_TEXT = {"type": "string"}
+_FLAGS = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(("false", "no", "off"), False)
+
+
+def _each(parse: Callable[[object], Any], value: object) -> tuple[Any, ...]:
+    items = value if isinstance(value, list) else [value]
+    if not items:
+        raise InputError("the list is empty; give a value or remove the key")
+    parsed: dict[Any, None] = {}
+    for position, item in enumerate(items):
+        if item == "0" and position + 1 < len(items):
+            raise InputError(
+                f"'0,{items[position + 1]!s:.20}' is ambiguous: write decimals with a point (0.8)"
+            )
+        if (one := parse(item)) in parsed:
+            raise InputError(f"{item!r:.60} is listed twice; remove one")
+        parsed[one] = None
+    return tuple(parsed)
+
+
+def _windows(value: object) -> tuple[Any, ...]:
+    if isinstance(value, list) and len(value) > 1:
+        if not all(
+            isinstance(item, str) and re.fullmatch(values.NUMBER, values.plain(item)) for item in value
+        ):
+            return _each(_window, value)
+        if len({values.positive(item, "a side") for item in value}) > 1:
+            lines = ", ".join(f"[{item}]" for item in value[:4])
+            raise InputError(
+                f"a list of plain numbers is ambiguous: write [{'x'.join(value[:4])}] for one box, "
+                f"or [{lines}] for several lines"
+            )
+        value = [value]  # Equal numbers cannot be different windows, so they are the sides of one.
+    return _each(_window, value)
+
+
+def _window(value: object) -> tuple[float, ...]:
+    if isinstance(value, dict):
+        raise InputError("write a window like 20x20")
+    return values.window(value)
+
+
+def _name(value: object) -> str:
+    name = values.plain(value) if isinstance(value, str) else ""
+    if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", name):
+        plainer = re.sub(
+            r"[^a-z0-9]+", "-", unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+        )
+        raise InputError(
+            f"{value!r:.70} names a file, so it takes up to 60 letters, digits, '-' and '_': "
+            f"try '{plainer[:60].strip('-') or 'my-study'}'"
+        )
+    return name
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str) or not 0 < len(value.strip()) <= 300:
+        raise InputError("expected text of 1 to 300 characters; put it in single quotes")
+    return value.strip()
+
+
+def _flag(value: object) -> bool:
+    return _FLAGS[values.choice(value, "switch", _FLAGS)]
+
+
+def _one_or_more(item: dict[str, Any]) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": [item, {"type": "array", "items": item, "minItems": 1}]})
+
+
+def _list_of(parse: Callable[[object], Any]) -> BeforeValidator:
+    return BeforeValidator(partial(_each, parse))
+
+
+Name = Annotated[str, BeforeValidator(_name)]
+Text = Annotated[str, BeforeValidator(_text)]
+Count = Annotated[int, BeforeValidator(values.sample_count), WithJsonSchema(_NUMBER)]
+Positive = Annotated[
+    float, BeforeValidator(lambda v: values.positive(v, "the value")), WithJsonSchema(_NUMBER)
+]
+Positives = Annotated[
+    tuple[float, ...], _list_of(lambda v: values.positive(v, "a value")), _one_or_more(_NUMBER)
+]
+Levels = Annotated[
+    tuple[float, ...], _list_of(lambda v: values.fraction(v, "a level")), _one_or_more(_NUMBER)
+]
+Counts = Annotated[tuple[int, ...], _list_of(values.sample_count), _one_or_more(_NUMBER)]
+Events = Annotated[tuple[str, ...], _list_of(lambda v: parse_event(v).text), _one_or_more(_TEXT)]
+Methods = Annotated[
+    tuple[str, ...],
+    _list_of(lambda v: values.choice(v, "method", registry.NAMES)),
+    _one_or_more(_TEXT | {"examples": list(registry.NAMES)}),
+]
+Windows = Annotated[
+    tuple[tuple[float, ...], ...],
+    BeforeValidator(_windows),
+    _one_or_more({"type": ["number", "string", "array"]}),
+]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Grid(Strict):
+    """Lists that expand to every combination."""
+
+    windows: Windows | None = Field(None, description="Boxes, such as 20x20 or [20, 20].")
+    intensities: Positives | None = Field(None, description="Points in a unit of volume.")
+    radii: Positives | None = Field(None, description="Points at most this far apart are joined. Default: 1.")
+    events: Events | None = Field(None, description="Such as 'edges < 0.8*mean' or 'planar'.")
+    methods: Methods | None = Field(None, description="Default: auto.")
+    samples: Counts | None = Field(None, description="For each estimate. Default: 1e4.")
+    gamma: Positive | None = Field(
+        None, description="The strength of thinning or clustering. Default: tuned."
+    )
+
+
+class Experiment(Grid):
+    measure: Annotated[str, BeforeValidator(lambda v: values.choice(v, "measure", MEASURES))] = Field(
+        "probability", description="What is measured.", examples=list(MEASURES)
+    )
+    grids: tuple[Grid, ...] = Field(
+        (), description="Several grids in one experiment; each overrides its keys."
+    )
+    shard_samples: Count | None = Field(None, description="Samples of each estimate in one job.")
+    levels: Levels | None = Field(None, description="For quantiles: tail probabilities, each for both tails.")
+    replications: Count | None = Field(None, description="For coverage: intervals for each case.")
+    reference: Name | None = Field(None, description="For coverage: the experiment with the precise values.")
+
+
+class Figure(Strict):
+    plot: Name = Field(description="The kind of plot.")
+    experiments: Annotated[tuple[str, ...], _list_of(_name), _one_or_more(_TEXT)]
+
+
+class Config(Grid):
+    """A study. Grid keys at this level are defaults for all experiments, or are the only experiment."""
+
+    name: Name = Field("study", description="Results go to results/<name>/. Default: the file's name.")
+    title: Text = "Rare events in Gilbert graphs"
+    seed: Annotated[int, BeforeValidator(values.seed), WithJsonSchema(_NUMBER)] = 1
+    extends: Text | None = Field(None, description="A config file that this one changes.")
+    templates: Text | None = Field(None, description="A folder of templates. Default: a short report.")
+    published: Text | None = Field(None, description="A file of published values to compare with.")
+    links: Annotated[bool, BeforeValidator(_flag)] = Field(
+        True, description="Link numbers to their provenance."
+    )
+    experiments: dict[Name, Experiment] = {}
+    figures: dict[Name, Figure] | None = Field(None, description="Default: one for each experiment.")
+
+
+M = TypeVar("M", bound=BaseModel)
+
+
+def validate(model: type[M], document: Document) -> M:
+    try:
+        return model.model_validate(document.tree)
+    except ValidationError as failure:
+        # A misspelt key is the likely cause of a missing one, so it is named first.
+        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+    key = tuple(part for part in error["loc"] if part != "[key]")
+    if error["type"] == "extra_forbidden":
+        message = f"unknown key; {suggest(str(key[-1]), _model_at(model, key[:-1]).model_fields)}"
+    elif error["type"] == "value_error":
+        message = str(error["ctx"]["error"])
+    elif error["type"] == "missing":
+        message = "this key is needed"
+    else:
+        expected = (
+            "a list" if error["type"] in ("tuple_type", "list_type") else "indented lines of 'key: value'"
+        )
+        message = f"expected {expected}, not {error['input']!r:.40}"
+    raise document.error(key, message)
+
+
+def _model_at(model: type[BaseModel], key: tuple[str | int, ...]) -> type[BaseModel]:
+    """The model of the mapping at `key`, where each level is a field and then an index or a name."""
+    for name in key[::2]:
+        pending = [model.model_fields[str(name)].annotation]
+        while not (isinstance(kind := pending.pop(), type) and issubclass(kind, BaseModel)):
+            pending += get_args(kind)
+        model = kind
+    return model
+
+
+def json_schema() -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | Config.model_json_schema()

@@ -1,0 +1,35 @@
+"""All of a study's probabilities in one table, as parquet and as CSV."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from gilbert_tails import values
+from gilbert_tails.study import store
+from gilbert_tails.study.cases import Row, question_of
+from gilbert_tails.study.files import FORMAT_VERSION
+from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.study.measures.probability import COLUMNS
+
+
+def collect(job: Job, place: Place) -> list[Any]:
+    table = store.table([row for file in job.inputs for row in store.read_rows(place.folder / file)], COLUMNS)
+    return [table, _csv(table)]
+
+
+def _csv(table: Any) -> bytes:
+    frame = table.to_pandas()
+    frame["window"] = frame["window"].map(values.show_window)
+    frame["warnings"] = frame["warnings"].map(" ".join)
+    frame["format_version"] = FORMAT_VERSION
+    # No cell can be taken for a formula: names start with a letter or a digit, and the rest is our own text.
+    return str(frame.to_csv(index=False, lineterminator="\n")).encode()
+
+
+def most_precise(rows: Iterable[Row]) -> dict[str, Row]:
+    """For each question, by its identity, the trusted estimate with the least error."""
+
+    def doubt(row: Row) -> tuple[bool, float]:
+        return bool(row["warnings"]), math.inf if row["rel_error"] is None else row["rel_error"]
+
+    return {question_of(row).identity: row for row in sorted(rows, key=doubt, reverse=True)}

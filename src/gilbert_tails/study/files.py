@@ -1,0 +1,65 @@
+"""Files as bytes: digests, atomic writes and versioned JSON."""
+
+import hashlib
+import json
+import os
+import uuid
+from pathlib import Path
+from typing import Any
+
+from gilbert_tails.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+class NewerFormatError(InputError):
+    """Such a file is never read, and never overwritten."""
+
+
+def check_version(version: object, path: Path) -> None:
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise NewerFormatError(
+            f"{path} has format version {version}, and this gilbert-tails reads up to {FORMAT_VERSION}: upgrade it"
+        )
+    if version != FORMAT_VERSION:
+        raise InputError(f"{path} carries no format version of gilbert-tails")
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def file_digest(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+def write_atomically(path: Path, data: bytes, durable: bool = True) -> None:
+    """After a crash or on a full disk, the path holds the old bytes or the new, never a part."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with temporary.open("wb") as file:
+            file.write(data)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def json_bytes(content: dict[str, Any]) -> bytes:
+    return json.dumps({"format_version": FORMAT_VERSION} | content, indent=1).encode() + b"\n"
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', 'it is not JSON')}") from None
+    check_version(content.get("format_version") if isinstance(content, dict) else None, path)
+    return dict(content)

@@ -1,0 +1,1 @@
+"""What an experiment can measure. `sample` fills one shard, and `merge` turns all shards into rows."""

@@ -1,0 +1,52 @@
+"""How often the 95% intervals of short runs cover a precise value. A case is tuned once for all its runs."""
+
+from typing import Any
+
+from gilbert_tails.estimators.conclusion import binomial_interval, conclude
+from gilbert_tails.estimators.streams import Run, stream
+from gilbert_tails.estimators.summary import summarise
+from gilbert_tails.study import store
+from gilbert_tails.study.cases import Row, question_of, setting_of
+from gilbert_tails.study.estimates import most_precise
+from gilbert_tails.study.jobs import Job, Place
+
+
+def sample(job: Job, place: Place) -> list[Any]:
+    seed, rows = job.parameters["seed"], []
+    for piece in job.parameters["pieces"]:
+        case = piece["case"]
+        run = Run(question_of(case), case["method"], seed, case["gamma"])
+        for index in range(piece["start"], piece["stop"]):
+            rng = stream(seed, f"{run.question.identity} {run.method} coverage", index)
+            summary = summarise(run.sampler.draw(rng, case["samples"]))
+            result = conclude(run.question, run.method, seed, {}, summary)
+            rows.append(
+                {"case": case["id"], "replication": index, "method": run.method}
+                | {"ci_low": result.ci_low, "ci_high": result.ci_high, "warned": bool(result.warnings)}
+            )
+    return [store.table(rows)]
+
+
+def merge(job: Job, place: Place) -> list[Any]:
+    *shards, reference_file = job.inputs
+    references = most_precise(store.read_rows(place.folder / reference_file))
+    runs: dict[str, list[Row]] = {case["id"]: [] for case in job.parameters["cases"]}
+    for file in shards:
+        for row in store.read_rows(place.folder / file):
+            runs[row["case"]].append(row)
+    rows = []
+    for case in job.parameters["cases"]:
+        own, reference = runs[case["id"]], references[question_of(case).identity]
+        covers = [run["ci_low"] <= reference["estimate"] <= run["ci_high"] for run in own]
+        silent_misses = sum(not (covered or run["warned"]) for covered, run in zip(covers, own, strict=True))
+        low, high = binomial_interval(sum(covers), len(own))
+        rows.append(
+            setting_of(case, job.parameters["seed"])
+            | {"method": own[0]["method"], "replications": len(own), "reference": reference["id"]}
+            | {"coverage": sum(covers) / len(own), "coverage_low": low, "coverage_high": high}
+            | {
+                "warned": sum(run["warned"] for run in own) / len(own),
+                "silent_misses": silent_misses / len(own),
+            }
+        )
+    return [store.table(rows)]

@@ -1,0 +1,82 @@
+"""Probabilities with their errors: the rows of estimates.parquet."""
+
+import json
+import math
+from typing import Any
+
+from gilbert_tails import closed_forms
+from gilbert_tails.estimators.conclusion import conclude, exactly
+from gilbert_tails.estimators.summary import Summary
+from gilbert_tails.study import store
+from gilbert_tails.study.cases import Case, Row, question_of, setting_of
+from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.study.measures.blocks import running_totals
+
+COLUMNS = {
+    "id": str,
+    "experiment": str,
+    "window": list[float],
+    "intensity": float,
+    "radius": float,
+    "event": str,
+    "method": str,
+    "samples": int,
+    "seed": int,
+    "estimate": float,
+    "std_error": float,
+    "log10_estimate": float,
+    "rel_error": float,
+    "ci_low": float,
+    "ci_high": float,
+    "relative_variance": float,
+    "variance_rel_error": float,
+    "variance_gain": float,
+    "effective_samples": float,
+    "pareto_k": float,
+    "log10_lower_bound": float,
+    "log10_exact": float,
+    "z_exact": float,
+    "mean_edges": float,
+    "limit": int,
+    "requested_method": str,
+    "gamma": float,
+    "settings": str,
+    "warnings": list[str],
+}
+
+
+def estimate_row(case: Case, seed: int, sampled: tuple[Row, Summary] | None) -> Row:
+    question = question_of(case)
+    block, total = sampled or ({}, Summary())
+    if sampled:
+        result = conclude(question, block["method"], seed, json.loads(block["settings"]), total)
+    else:
+        result = exactly(question, seed)
+    log_exact = closed_forms.log_probability(question)
+    known = log_exact is not None and log_exact > -math.inf
+    z = None
+    if log_exact is not None and total.squares:
+        z = -math.expm1(min(log_exact - total.log_mean, 700)) / total.rel_error
+    row = setting_of(case, seed) | result.to_dict()
+    row |= {
+        "variance_rel_error": total.variance_rel_error,
+        "log10_exact": (log_exact or 0.0) / math.log(10) if known else None,
+        "z_exact": z,
+        "mean_edges": question.model.mean_edges,
+        "limit": question.limit,
+        "requested_method": case["method"],
+        "gamma": result.settings.get("gamma"),
+        "settings": json.dumps(result.settings),
+    }
+    return {name: row[name] for name in COLUMNS}
+
+
+def estimate_rows(job: Job, place: Place) -> list[Row]:
+    final = {row["case"]: (row, total) for row, total in running_totals(job, place)}
+    return [
+        estimate_row(case, job.parameters["seed"], final.get(case["id"])) for case in job.parameters["cases"]
+    ]
+
+
+def merge(job: Job, place: Place) -> list[Any]:
+    return [store.table(estimate_rows(job, place), COLUMNS)]

@@ -1,0 +1,79 @@
+"""Quantiles of the edge count, from its histogram under crude sampling."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from scipy.special import bdtrik
+
+from gilbert_tails import values
+from gilbert_tails.estimators.conclusion import CONFIDENCE
+from gilbert_tails.estimators.streams import block_size, stream
+from gilbert_tails.study import store
+from gilbert_tails.study.cases import Case, Row, question_of, setting_of
+from gilbert_tails.study.jobs import Job, Place
+
+
+def sample(job: Job, place: Place) -> list[Any]:
+    from gilbert_tails.estimators.crude import edge_counts  # Merging needs no compiler.
+
+    rows = []
+    for piece in job.parameters["pieces"]:
+        question = question_of(piece["case"])
+        size, histogram = block_size(question), Counter[int]()
+        for start in range(piece["start"], piece["stop"], size):
+            rng = stream(job.parameters["seed"], f"{question.identity} quantiles", start // size)
+            histogram.update(edge_counts(question.model, rng, min(size, piece["stop"] - start))[0].tolist())
+        rows += [
+            {"case": piece["case"]["id"], "edges": edges, "count": histogram[edges]}
+            for edges in sorted(histogram)
+        ]
+    return [store.table(rows)]
+
+
+def merge(job: Job, place: Place) -> list[Any]:
+    histograms = {case["id"]: Counter[int]() for case in job.parameters["cases"]}
+    for file in job.inputs:
+        for row in store.read_rows(place.folder / file):
+            histograms[row["case"]][row["edges"]] += row["count"]
+    seed, levels = job.parameters["seed"], job.parameters["levels"]
+    rows = [
+        row for case in job.parameters["cases"] for row in _rows(case, seed, levels, histograms[case["id"]])
+    ]
+    return [store.table(rows)]
+
+
+def _rows(case: Case, seed: int, levels: list[float], histogram: Counter[int]) -> list[Row]:
+    """The histogram's own row, then one for each level and tail."""
+    edges, counts = np.array(sorted(histogram.items())).T
+    total, mean = case["samples"], question_of(case).model.mean_edges
+    shared = setting_of(case, seed) | {"event": None, "mean_edges": mean}
+    sample_mean = float(np.average(edges, weights=counts))
+    mean_error = float(np.sqrt(np.average((edges - sample_mean) ** 2, weights=counts) / (total - 1)))
+    rows = [
+        shared
+        | {"tail": None, "sample_mean": sample_mean, "sample_mean_error": mean_error}
+        | {"edges": edges.tolist(), "counts": counts.tolist()}
+    ]
+
+    def order_statistic(rank: int) -> int | None:
+        return int(edges[np.searchsorted(counts.cumsum(), rank)]) if 1 <= rank <= total else None
+
+    for tail in ("lower", "upper"):
+        for level in levels:
+            chance = level if tail == "lower" else 1 - level
+            quantile = order_statistic(max(int(np.ceil(total * chance - 1e-6)), 1))
+            # These ranks bracket the true quantile with at least the stated confidence, for any law.
+            low, high = (np.ceil(bdtrik((1 + side * CONFIDENCE) / 2, total, chance)) for side in (-1, 1))
+            rows.append(
+                shared
+                | {
+                    "id": f"{case['id']}/{tail}{values.show(level)}",
+                    "tail": tail,
+                    "level": level,
+                    "quantile": quantile,
+                }
+                | {"quantile_low": order_statistic(int(low)), "quantile_high": order_statistic(int(high) + 1)}
+                | {"deviation": (quantile or 0) / mean - 1}
+            )
+    return rows

@@ -1,0 +1,163 @@
+"""Read YAML as people save it: every scalar stays text, and every key keeps its place for error messages."""
+
+import codecs
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from gilbert_tails import values
+from gilbert_tails.errors import InputError
+
+MAX_BYTES = 256 * 1024
+MAX_VALUES = 100_000  # once aliases are expanded
+MAX_DEPTH = 12
+
+Key = tuple[str | int, ...]
+_NAMED_BY_USER = (("experiments",), ("figures",))
+_PLURALS = {
+    "window": "windows",
+    "intensity": "intensities",
+    "radius": "radii",
+    "event": "events",
+    "method": "methods",
+}
+
+
+@dataclass
+class Document:
+    origin: str
+    tree: dict[str, Any] = field(default_factory=dict)
+    places: dict[Key, str] = field(default_factory=dict)
+
+    def error(self, key: Key, message: str) -> InputError:
+        known = (self.places[key[:size]] for size in range(len(key), 0, -1) if key[:size] in self.places)
+        name = ".".join(part for part in key if isinstance(part, str))
+        return InputError(": ".join(filter(None, (next(known, self.origin), name, message))))
+
+    def update(self, other: "Document") -> None:
+        """Mappings merge; anything else is replaced."""
+        self.tree = _merged(self.tree, other.tree)
+        self.places |= other.places
+
+
+def _merged(base: Any, change: Any) -> Any:
+    if not (isinstance(base, dict) and isinstance(change, dict)):
+        return change
+    return base | {key: _merged(base.get(key), value) for key, value in change.items()}
+
+
+def read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 1024} KiB")
+    encoding = "utf-8-sig"
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"{path}, line {line}: this is not UTF-8 or UTF-16; save the file as UTF-8"
+        ) from None
+
+
+def read_file(path: Path) -> Document:
+    document = Document(str(path))
+    node = _compose(read_text(path), document.origin)
+    if not isinstance(node, yaml.MappingNode):
+        raise InputError(f"{path}: expected lines of 'key: value', such as 'windows: [20x20]'")
+    document.tree = _Converter(document, numbered=True).convert(node, ())
+    return document
+
+
+def read_override(argument: str) -> Document:
+    """`key=value` from the command line. Dots reach nested keys, and a value in brackets is YAML."""
+    keys, equals, text = argument.partition("=")
+    document = Document("--config")
+    if not equals:
+        raise InputError(f"--config {argument}: write key=value, such as seed=2")
+    structured = text.lstrip().startswith(("[", "{")) and values.plain(keys) != "title"
+    node = _compose(text, f"--config {keys}") if structured else yaml.ScalarNode("", text)
+    for key in reversed(keys.split(".")):
+        node = yaml.MappingNode("", [(yaml.ScalarNode("", key), node)])
+    document.tree = _Converter(document, numbered=False).convert(node, ())
+    return document
+
+
+def _compose(text: str, origin: str) -> Any:
+    try:
+        return yaml.compose(text, Loader=yaml.BaseLoader)
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        raise InputError(
+            f"{origin}, line {mark.line + 1 if mark else 1}: not valid YAML ({error.problem}). "
+            "Indent with spaces, and put text that holds ': ' or starts with a symbol in single quotes"
+        ) from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{origin}: not valid YAML ({str(error).splitlines()[0]})") from None
+    except RecursionError:
+        raise InputError(f"{origin}: nested beyond the limit of {MAX_DEPTH} levels") from None
+
+
+@dataclass
+class _Converter:
+    document: Document
+    numbered: bool
+    count: int = 0
+
+    def _place(self, node: yaml.Node) -> str:
+        origin = self.document.origin
+        return f"{origin}, line {node.start_mark.line + 1}" if self.numbered else origin
+
+    def convert(self, node: yaml.Node, key: Key, depth: int = 0) -> Any:
+        self.count += 1
+        if self.count > MAX_VALUES or depth > MAX_DEPTH:
+            raise InputError(
+                f"{self.document.origin}: with its aliases expanded, this is beyond the limits of "
+                f"{MAX_VALUES:,} values and {MAX_DEPTH} levels"
+            )
+        if node.tag.startswith("!") or "python" in node.tag:
+            raise self.document.error(
+                key, f"YAML tags are not read; put '{node.tag}' in quotes if it is text"
+            )
+        if isinstance(node, yaml.MappingNode):
+            return self._mapping(node, key, depth)
+        if isinstance(node, yaml.SequenceNode):
+            self.document.places |= {
+                (*key, index): self._place(item) for index, item in enumerate(node.value)
+            }
+            return [self.convert(item, (*key, index), depth + 1) for index, item in enumerate(node.value)]
+        return node.value
+
+    def _mapping(self, node: yaml.MappingNode, key: Key, depth: int) -> dict[str, Any]:
+        inherited: dict[str, Any] = {}
+        own: dict[str, Any] = {}
+        for name_node, value_node in node.value:
+            if not isinstance(name_node, yaml.ScalarNode):
+                raise self.document.error(key, "a key must be a plain word")
+            typed = name = values.plain(name_node.value)
+            if typed == "<<":
+                for parent in value_node.value if isinstance(value_node, yaml.SequenceNode) else [value_node]:
+                    if not isinstance(parent, yaml.MappingNode):
+                        raise self.document.error(key, "'<<' merges mappings only")
+                    inherited = self.convert(parent, key, depth + 1) | inherited
+                continue
+            if key not in _NAMED_BY_USER:
+                name = _PLURALS.get(typed, typed.replace("-", "_").replace(" ", "_"))
+            self.document.places[(*key, name)] = self._place(name_node)
+            if name in own:
+                raise self.document.error((*key, name), "given twice; remove one or join them")
+            value = self.convert(value_node, (*key, name), depth + 1)
+            own[name] = [value] if typed == "window" and name != typed else value
+        return inherited | own

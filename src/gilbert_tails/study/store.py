@@ -1,0 +1,51 @@
+"""Parquet files: rows in, rows out, with the format version and the provenance in the metadata."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gilbert_tails.errors import InputError
+from gilbert_tails.study.cases import Row
+from gilbert_tails.study.files import FORMAT_VERSION, check_version
+
+_TYPES = {
+    str: pa.string(),
+    int: pa.int64(),
+    float: pa.float64(),
+    list[str]: pa.list_(pa.string()),
+    list[float]: pa.list_(pa.float64()),
+}
+
+
+def table(rows: Sequence[Row], columns: Mapping[str, Any] | None = None) -> pa.Table:
+    """`columns` fixes names and types, which a file that users read must have even when it is empty."""
+    if columns:
+        return pa.Table.from_pylist(
+            list(rows), pa.schema({name: _TYPES[kind] for name, kind in columns.items()})
+        )
+    names = dict.fromkeys(name for row in rows for name in row)
+    return pa.table({name: [row.get(name) for row in rows] for name in names})
+
+
+def parquet_bytes(content: pa.Table, provenance: dict[str, Any]) -> bytes:
+    metadata = {"format_version": str(FORMAT_VERSION), "provenance": json.dumps(provenance)}
+    sink = pa.BufferOutputStream()
+    pq.write_table(content.replace_schema_metadata(metadata), sink, compression="zstd")
+    return bytes(sink.getvalue().to_pybytes())
+
+
+def read_rows(path: Path) -> list[Row]:
+    try:
+        with path.open("rb") as file:
+            content = pq.ParquetFile(file).read(use_threads=False)
+    except (OSError, pa.ArrowException) as error:
+        raise InputError(
+            f"cannot read {path}: {getattr(error, 'strerror', None) or 'it is not parquet'}"
+        ) from None
+    version = (content.schema.metadata or {}).get(b"format_version", b"")
+    check_version(int(version) if version.isdigit() else None, path)
+    return list(content.to_pylist())

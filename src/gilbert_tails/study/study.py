@@ -1,0 +1,137 @@
+"""A study: its config files read, checked and expanded."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from gilbert_tails.errors import InputError, suggest
+from gilbert_tails.study import grids
+from gilbert_tails.study.cases import Case, Row, question_of
+from gilbert_tails.study.config import Config, Experiment, validate
+from gilbert_tails.study.published import read_published
+from gilbert_tails.study.reading import Document, read_file, read_override
+
+REFERENCE = "reference"
+_MOST_EXTENDED = 10
+
+
+@dataclass(frozen=True)
+class Study:
+    project: Path  # the folder with the Snakefile
+    document: Document
+    config: Config
+    experiments: dict[str, Experiment]
+    cases: dict[str, tuple[Case, ...]]
+    templates: Path | None
+    published: list[Row]
+
+    def measuring(self, *measures: str) -> list[str]:
+        return [name for name, experiment in self.experiments.items() if experiment.measure in measures]
+
+
+def default_config(project: Path) -> str:
+    """The study that `gilbert-tails init` lays out, where there is one; otherwise the paper."""
+    return "config/study.yaml" if (project / "config/study.yaml").exists() else "config/paper.yaml"
+
+
+def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = ()) -> Study:
+    """Later files change earlier ones, and `overrides` (each `key=value`) change them all."""
+    document = Document(files[-1])
+    for file in files:
+        document.update(_read_extended(project, project / file, _MOST_EXTENDED))
+    document.tree.setdefault(
+        "name", re.sub(r"[^a-z0-9_]+", "-", Path(files[-1]).stem.lower()).strip("-_")[:60]
+    )
+    for override in overrides:
+        document.update(read_override(override))
+    config = validate(Config, document)
+    if config.extends:
+        raise document.error(("extends",), "this key works in a file only")
+    if config.name == REFERENCE:
+        raise document.error(("name",), "results/reference/ holds the frozen results; choose another name")
+    if not config.experiments and not config.windows and not config.events:
+        raise document.error(
+            (),
+            "no experiment: give windows, intensities and events, or change the paper with 'extends: paper'",
+        )
+    experiments = config.experiments or {"main": Experiment()}
+    if "comparison" in experiments:
+        raise document.error(
+            ("experiments", "comparison"), "templates use this name for the published values"
+        )
+    for key in grids.unused_defaults(config, list(experiments.values())):
+        raise document.error(
+            (key,), f"every experiment sets its own; change experiments.<name>.{key} instead"
+        )
+    study = Study(
+        project,
+        document,
+        config,
+        experiments,
+        _cases(document, config, experiments),
+        _existing(project, document, "templates") if config.templates else None,
+        read_published(_existing(project, document, "published")) if config.published else [],
+    )
+    for name in study.measuring("coverage"):
+        _check_reference(study, name)
+    return study
+
+
+def _existing(project: Path, document: Document, key: str) -> Path:
+    path = project / document.tree[key].strip()
+    if not (path.is_dir() if key == "templates" else path.is_file()):
+        raise document.error((key,), f"there is no such {'folder' if key == 'templates' else 'file'}: {path}")
+    return path
+
+
+def _read_extended(project: Path, path: Path, room: int) -> Document:
+    document = read_file(path)
+    for key in (
+        "templates",
+        "published",
+    ):  # These lie beside the file that names them, or else in the project.
+        if isinstance(named := document.tree.get(key), str) and named and (path.parent / named).exists():
+            document.tree[key] = str((path.parent / named).absolute())
+    parent = document.tree.pop("extends", None)
+    if parent is None:
+        return document
+    candidates = (path.parent / str(parent), project / str(parent), project / "config" / f"{parent}.yaml")
+    found = next((file for file in candidates if file.is_file() and not file.samefile(path)), None)
+    if found is None or not room:
+        reason = f"cannot find {parent!r:.60}" if room else "the files extend each other in a circle"
+        raise document.error(("extends",), f"{reason}; name another config file, such as config/paper.yaml")
+    base = _read_extended(project, found, room - 1)
+    base.tree.pop("name", None)  # or this study would overwrite that one's results
+    base.update(document)
+    return base
+
+
+def _cases(
+    document: Document, config: Config, experiments: dict[str, Experiment]
+) -> dict[str, tuple[Case, ...]]:
+    filled, cases = {}, {}
+    try:
+        for name, experiment in experiments.items():
+            filled[name] = grids.grids_of(config, experiment)
+        if (count := sum(map(grids.size, filled.values()))) > grids.MAX_CASES:
+            raise InputError(f"{count:,} cases are beyond the limit of {grids.MAX_CASES:,}; split the study")
+        for name, experiment in experiments.items():
+            cases[name] = grids.expand(name, experiment.measure, filled[name])
+    except InputError as error:
+        raise document.error(("experiments", name) if config.experiments else (), str(error)) from None
+    return cases
+
+
+def _check_reference(study: Study, name: str) -> None:
+    key, reference = ("experiments", name, "reference"), str(study.experiments[name].reference)
+    if reference not in (known := study.measuring("probability")):
+        raise study.document.error(
+            key, f"no experiment of this name measures probabilities; {suggest(reference, known)}"
+        )
+    answered = {question_of(case).identity for case in study.cases[reference]}
+    for case in study.cases[name]:
+        if question_of(case).identity not in answered:
+            raise study.document.error(
+                key, f"'{reference}' has no value for {case['id']}; add that case to it"
+            )
