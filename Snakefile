@@ -16,6 +16,7 @@ report: "workflow/captions/study.rst"
 include: "workflow/rules/estimates.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/audit.smk"
+include: "workflow/rules/benchmark.smk"
 
 
 rule all:

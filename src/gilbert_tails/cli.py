@@ -26,9 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-Folder = Annotated[
-    Path | None, Argument(help="A study's results.  [default: results/paper, or the only study]")
-]
+Folder = Annotated[Path | None, Argument(help="A study's results.  [default: results/paper, or the only study]")]
 
 
 def _show_version(wanted: bool) -> None:
@@ -75,13 +73,9 @@ def estimate(
     radius: Annotated[str, Option(metavar="X", help="Points at most this far apart are joined.")] = "1",
     method: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(NAMES)}.")] = "auto",
     samples: Annotated[str | None, Option(metavar="N", help="How many to draw.  [default: 1e4]")] = None,
-    rel_error: Annotated[
-        str | None, Option(metavar="X", help="Sample until this relative standard error.")
-    ] = None,
+    rel_error: Annotated[str | None, Option(metavar="X", help="Sample until this relative standard error.")] = None,
     max_samples: Annotated[str | None, Option(metavar="N", help="The budget for --rel-error.")] = None,
-    gamma: Annotated[
-        str | None, Option(metavar="X", help="For thinning and clustering.  [default: tuned]")
-    ] = None,
+    gamma: Annotated[str | None, Option(metavar="X", help="For thinning and clustering.  [default: tuned]")] = None,
     seed: Annotated[str, Option(metavar="N", help="The same seed gives the same result.")] = "1",
     cores: Annotated[str, Option(metavar="N", help="Threads; the result does not depend on them.")] = "1",
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
@@ -123,9 +117,7 @@ def audit(
         bool, Option("--recompute", help="Also simulate a random sample of the shards again.")
     ] = False,
     shards: Annotated[int | None, Option(min=1, help="So many of each experiment.  [default: 1]")] = None,
-    page: Annotated[
-        Path | None, Option(metavar="FILE", help="Also write the findings as a web page.")
-    ] = None,
+    page: Annotated[Path | None, Option(metavar="FILE", help="Also write the findings as a web page.")] = None,
 ) -> None:
     """Verify a study's results, from the shards to the PDF. Exits 1 if anything is wrong.
 
@@ -148,9 +140,7 @@ def audit(
 
 @app.command(context_settings={"ignore_unknown_options": True})  # A value may start with a minus sign.
 def trace(
-    query: Annotated[
-        str, Argument(metavar="ID", help="An id from the appendix, a figure's name, or a printed value.")
-    ],
+    query: Annotated[str, Argument(metavar="ID", help="An id from the appendix, a figure's name, or a printed value.")],
     folder: Folder = None,
 ) -> None:
     """Show where a printed number comes from, and how to rebuild it.
@@ -177,9 +167,7 @@ def init(folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it."
     from gilbert_tails.workflow.scaffold import lay_out
 
     lay_out(folder)
-    print(
-        f"Edit {folder / 'config/study.yaml'}, then run:\n  cd {shlex.quote(str(folder))} && snakemake --cores all"
-    )
+    print(f"Edit {folder / 'config/study.yaml'}, then run:\n  cd {shlex.quote(str(folder))} && snakemake --cores all")
 
 
 def main() -> None:

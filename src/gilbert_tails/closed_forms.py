@@ -16,9 +16,7 @@ def log_few_edges(length: float, mean_points: float, limit: int) -> float:
     """
     counts = np.arange(2, min(int(length) + 2, poisson.count_beyond(-50, mean_points) + 2) + 1)
     with np.errstate(divide="ignore"):
-        all_gaps, all_but_one = (
-            counts * np.log1p(-np.minimum(j / length, 1)) for j in (counts - 1, counts - 2)
-        )
+        all_gaps, all_but_one = (counts * np.log1p(-np.minimum(j / length, 1)) for j in (counts - 1, counts - 2))
     log_pmf = poisson.log_pmf(counts, mean_points)
     terms = [poisson.log_pmf(np.arange(2), mean_points), log_pmf + all_gaps]
     if limit == 1:

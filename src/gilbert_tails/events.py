@@ -92,14 +92,10 @@ def parse_event(typed: object) -> Event:
 
 def _parse_level(level: str, typed: str) -> tuple[Fraction, bool, str]:
     if re.search(r"\d,\d", level):
-        raise InputError(
-            f"the comma in '{typed}' is ambiguous: write 0.8 with a point, and 1000 without a comma"
-        )
+        raise InputError(f"the comma in '{typed}' is ambiguous: write 0.8 with a point, and 1000 without a comma")
     match = re.fullmatch(rf"{_TERM}(?:\s*([*/])\s*{_TERM})?", level, re.ASCII)
     if not match:
-        raise InputError(
-            f"cannot read the level in '{typed}': write a number, 'mean', '0.8*mean' or 'mean/2'"
-        )
+        raise InputError(f"cannot read the level in '{typed}': write a number, 'mean', '0.8*mean' or 'mean/2'")
     first, operator, second = match.groups()
     terms = [first, second] if second else [first]
     numbers = [float(term) for term in terms if term != "mean"]

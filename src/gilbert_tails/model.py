@@ -77,10 +77,7 @@ def _joined_pairs(sides: tuple[float, ...]) -> float:
         return _joined_pairs_in_thin_box(sides)
     dimension = len(sides)
     return math.fsum(
-        (-1) ** (dimension - kept)
-        * math.prod(chosen)
-        * math.pi ** (kept / 2)
-        / math.gamma(dimension - kept / 2 + 1)
+        (-1) ** (dimension - kept) * math.prod(chosen) * math.pi ** (kept / 2) / math.gamma(dimension - kept / 2 + 1)
         for kept in range(dimension + 1)
         for chosen in itertools.combinations(sides, kept)
     )
@@ -112,9 +109,7 @@ def _joined_pairs_in_thin_box(sides: tuple[float, ...]) -> float:
     with mpmath.workdps(20 - 2 * int(sum(math.log10(side) for side in sides if side < 1))):
         total = mpmath.mpf(0)
         for corrected in itertools.product(*(range(count + 1) for count in counts.values())):
-            time = 1 - mpmath.fsum(
-                times * mpmath.mpf(a) ** 2 for a, times in zip(counts, corrected, strict=True)
-            )
+            time = 1 - mpmath.fsum(times * mpmath.mpf(a) ** 2 for a, times in zip(counts, corrected, strict=True))
             if time > 0:
                 total += mpmath.invertlaplace(functools.partial(transform, corrected), time, method="talbot")
         return float(total)

@@ -35,9 +35,7 @@ def log_at_most(count: int, mean: float) -> float:
 def count_beyond(log_chance: float, mean: float) -> int:
     """A count n with log P(N >= n) <= log_chance, by Chernoff's bound."""
     first = math.floor(mean) + 1
-    return first + bisect.bisect_left(
-        range(first, 2**62), -log_chance, key=lambda n: n * math.log(n / mean) - n + mean
-    )
+    return first + bisect.bisect_left(range(first, 2**62), -log_chance, key=lambda n: n * math.log(n / mean) - n + mean)
 
 
 def log_tails(mean: float, capacity: int, lower: bool) -> NDArray[np.float64]:

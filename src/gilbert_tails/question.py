@@ -40,9 +40,7 @@ class Question:
         """The same for every spelling of the question; random streams derive from it."""
         model = self.model
         relation = "<=" if self.lower else ">"
-        setting = (
-            f"{values.show_window(model.window)} {values.show(model.intensity)} {values.show(model.radius)}"
-        )
+        setting = f"{values.show_window(model.window)} {values.show(model.intensity)} {values.show(model.radius)}"
         return f"{self.statistic}{relation}{self.limit} {setting}"
 
     @cached_property
@@ -74,9 +72,7 @@ class Question:
             share = ((1 - 1 / math.hypot(*model.sides)) / 2) ** model.dimension
             return 2 * poisson.log_at_least(math.isqrt(self.limit) + 1, model.mean_points * share)
         return max(
-            _log_any_of(
-                count, poisson.log_at_least(self.fewest_points, model.mean_points * volume / model.volume)
-            )
+            _log_any_of(count, poisson.log_at_least(self.fewest_points, model.mean_points * volume / model.volume))
             for count, volume in _clique_regions(model.sides)
         )
 
@@ -127,7 +123,5 @@ def _log_any_of(count: float, log_chance: float) -> float:
 
 def ask(event: object, window: object, intensity: object, radius: object = 1.0) -> Question:
     """A question from values as a user typed them."""
-    model = Model(
-        values.window(window), values.positive(intensity, "intensity"), values.positive(radius, "radius")
-    )
+    model = Model(values.window(window), values.positive(intensity, "intensity"), values.positive(radius, "radius"))
     return Question(model, parse_event(event))

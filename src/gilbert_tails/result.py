@@ -48,14 +48,11 @@ class Estimate:
         if not self.samples:
             lines.append(("method", self.method))
         else:
-            lines.append(
-                ("method", f"{self.method}, {self.samples:,} samples, seed {self.seed}, {self.seconds:.2f} s")
-            )
+            lines.append(("method", f"{self.method}, {self.samples:,} samples, seed {self.seed}, {self.seconds:.2f} s"))
         if self.samples and self.estimate and self.rel_error is not None:
             digits = min(max(2 - math.floor(math.log10(self.rel_error or 1)), 2), 9)
             low, high = (
-                notation.power_of_ten(math.log10(x), digits) if x else "0"
-                for x in (self.ci_low, self.ci_high)
+                notation.power_of_ten(math.log10(x), digits) if x else "0" for x in (self.ci_low, self.ci_high)
             )
             lines.append(("95% interval", f"{low} to {high}"))
         if self.relative_variance:
@@ -81,7 +78,6 @@ class Estimate:
     def _repr_html_(self) -> str:
         cell = '<{0} style="text-align:left">{1}</{0}>'.format
         rows = (
-            f"<tr>{cell('th', html.escape(label))}{cell('td', html.escape(text))}</tr>"
-            for label, text in self._lines()
+            f"<tr>{cell('th', html.escape(label))}{cell('td', html.escape(text))}</tr>" for label, text in self._lines()
         )
         return f"<table>{''.join(rows)}</table>"

@@ -41,12 +41,8 @@ def check_files(results: Results) -> Check:
         problems.append(_problem(results, file, message))
     for file, record in results.records.items():
         inputs = record.inputs if record and file not in damaged and file not in results.extras else {}
-        if older := [
-            name for name, then in inputs.items() if name not in damaged and then != results.digest(name)
-        ]:
-            problems.append(
-                _problem(results, file, f"is stale: it was made from another version of {some(older)}")
-            )
+        if older := [name for name, then in inputs.items() if name not in damaged and then != results.digest(name)]:
+            problems.append(_problem(results, file, f"is stale: it was made from another version of {some(older)}"))
     return Check("hashes", f"{len(results.records):,} files against their records and their inputs", problems)
 
 
@@ -73,14 +69,8 @@ def _redo(results: Results, job: Job, source: str) -> list[Problem]:
     if _same(fresh, stored):
         return []
     wrong = {row.get("id") for row, other in zip(stored, fresh, strict=False) if not _same(row, other)}
-    numbers = [
-        name for name, entry in results.numbers.items() if any(row in wrong for _, row in origins(entry))
-    ]
-    return [
-        _forged(
-            results, file, f"differs from what {source} give", numbers or results.numbers_resting_on(file)
-        )
-    ]
+    numbers = [name for name, entry in results.numbers.items() if any(row in wrong for _, row in origins(entry))]
+    return [_forged(results, file, f"differs from what {source} give", numbers or results.numbers_resting_on(file))]
 
 
 def _jobs(results: Results, *starts: str) -> list[Job]:
@@ -96,9 +86,7 @@ def check_estimates(results: Results) -> Check:
     problems = [problem for job in merges for problem in _redo(results, job, "its shards")]
     for job in _jobs(results, "estimates.parquet", "comparison.parquet"):
         problems += _redo(results, job, "the experiments")
-    return Check(
-        "estimates", f"{len(merges)} experiments and the tables of them recomputed from the shards", problems
-    )
+    return Check("estimates", f"{len(merges)} experiments and the tables of them recomputed from the shards", problems)
 
 
 def check_shards(results: Results, each: int) -> Check:
@@ -108,9 +96,7 @@ def check_shards(results: Results, each: int) -> Check:
         by_experiment.setdefault(job.outputs[0].split("/")[1], []).append(job)
     chosen = [job for jobs in by_experiment.values() for job in random.sample(jobs, min(each, len(jobs)))]
     problems = [problem for job in chosen for problem in _redo(results, job, "its seed and today's code")]
-    return Check(
-        "shards", f"{len(chosen)} simulated again", problems, remarks=[job.outputs[0] for job in chosen]
-    )
+    return Check("shards", f"{len(chosen)} simulated again", problems, remarks=[job.outputs[0] for job in chosen])
 
 
 def _true_to_its_row(results: Results, entry: Row) -> bool:
@@ -126,9 +112,7 @@ def check_text(results: Results) -> Check:
     problems = []
     if wrong := [name for name, entry in results.numbers.items() if not _true_to_its_row(results, entry)]:
         sources = sorted({file for name in wrong for file, _ in origins(results.numbers[name])})
-        problems.append(
-            _forged(results, "numbers.parquet", f"does not say what {some(sources)} holds", wrong)
-        )
+        problems.append(_forged(results, "numbers.parquet", f"does not say what {some(sources)} holds", wrong))
     for file in results.records:
         if not file.endswith(".tex") or results.digest(file) is None:
             continue
@@ -141,9 +125,7 @@ def check_text(results: Results) -> Check:
         if strangers := found - expected.keys():
             lost = [name for markup, name in expected.items() if markup not in found]
             problems.append(_forged(results, file, f"prints {min(strangers)}, which no estimate gives", lost))
-    return Check(
-        "text", f"{len(results.numbers):,} printed numbers against their rows and the LaTeX", problems
-    )
+    return Check("text", f"{len(results.numbers):,} printed numbers against their rows and the LaTeX", problems)
 
 
 def check_pdf(results: Results) -> Check:

@@ -1,5 +1,6 @@
 """The whole audit."""
 
+import re
 from collections import Counter
 
 from gilbert_tails.audit import chain, staleness
@@ -25,11 +26,16 @@ def run_checks(results: Results, shards_to_recompute: int = 0) -> list[Check]:
     return [*checks, check_reference(results), _warnings(results)]
 
 
+def _gist(warnings: list[str]) -> str:
+    return "; ".join(re.split(r": |\. |\.$", warning)[0] for warning in warnings)
+
+
 def _warnings(results: Results) -> Check:
     estimates = results.rows("estimates.parquet")
-    warned = [
-        f"{name}: {' '.join(row['warnings'])}" for name, row in estimates.items() if row.get("warnings")
-    ]
+    warned = [f"{name}: {_gist(row['warnings'])}" for name, row in estimates.items() if row.get("warnings")]
     return Check(
-        "warnings", f"{len(warned)} of {len(estimates)} estimates carry one", verifies=False, remarks=warned
+        "warnings",
+        f"{len(warned)} of {len(estimates)} estimates should not be taken at face value",
+        verifies=False,
+        remarks=warned,
     )

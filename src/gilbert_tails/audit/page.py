@@ -23,25 +23,15 @@ def _rule_graph(rules: dict[str, Any]) -> dict[str, tuple[int, float]]:
     """Each rule's column, which is its depth, and its offset from the middle line."""
     depth: dict[str, int] = {}
     needs = {name: set(rule["needs"]) - {name} for name, rule in rules.items()}
-    for name in graphlib.TopologicalSorter(
-        {name: sorted(before) for name, before in needs.items()}
-    ).static_order():
+    for name in graphlib.TopologicalSorter({name: sorted(before) for name, before in needs.items()}).static_order():
         depth[name] = max((depth[before] + 1 for before in needs[name]), default=0)
-    columns = [
-        list(names) for _, names in itertools.groupby(sorted(rules, key=depth.__getitem__), depth.__getitem__)
-    ]
-    return {
-        name: (depth[name], row - (len(names) - 1) / 2) for names in columns for row, name in enumerate(names)
-    }
+    columns = [list(names) for _, names in itertools.groupby(sorted(rules, key=depth.__getitem__), depth.__getitem__)]
+    return {name: (depth[name], row - (len(names) - 1) / 2) for names in columns for row, name in enumerate(names)}
 
 
 def as_html(results: Results, checks: list[Check]) -> bytes:
-    jinja = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    jinja.globals.update(
-        text_of=lambda row, field: "" if row[field] is None else text_of(row, field), some=some
-    )
+    jinja = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    jinja.globals.update(text_of=lambda row, field: "" if row[field] is None else text_of(row, field), some=some)
     rules = results.study.get("rules", {})
     figures = [file for file in results.records if file.startswith("figures/") and file.endswith(".pdf")]
     entries = [

@@ -19,9 +19,7 @@ class Results:
     def __init__(self, folder: Path) -> None:
         if not any((folder / name).exists() for name in ("study.json", "provenance")):
             studies = sorted(str(path.parent) for path in Path("results").glob("*/study.json"))
-            advice = (
-                f"name one of: {', '.join(studies)}" if studies else "build a study first, or name its folder"
-            )
+            advice = f"name one of: {', '.join(studies)}" if studies else "build a study first, or name its folder"
             raise InputError(f"{folder} holds no built study; {advice}")
         self.folder = folder
         # The paper does not rest on these, so they may be out of date, but not altered.
@@ -33,9 +31,7 @@ class Results:
     def records(self) -> dict[str, Record | None]:
         """For every file that the paper rests on, its siblings from the same job, and what else was built."""
         found = ancestry(self.folder, *FINAL_FILES)
-        siblings = [
-            file for record in found.values() if record for file in record.job.outputs if file not in found
-        ]
+        siblings = [file for record in found.values() if record for file in record.job.outputs if file not in found]
         return found | ancestry(self.folder, *siblings, *self.extras, deep=False)
 
     @cached_property
@@ -71,11 +67,7 @@ class Results:
         """The file and all that were made from it."""
         found = {file}
         while True:
-            more = {
-                name
-                for name, record in self.records.items()
-                if record and not found.isdisjoint(record.inputs)
-            }
+            more = {name for name, record in self.records.items() if record and not found.isdisjoint(record.inputs)}
             if more <= found:
                 return found
             found |= more
@@ -99,8 +91,7 @@ class Results:
         return [
             name
             for name, entry in self.numbers.items()
-            if any(rests(*origin) for origin in origins(entry))
-            or not set(files).isdisjoint(entry["printed_in"])
+            if any(rests(*origin) for origin in origins(entry)) or not set(files).isdisjoint(entry["printed_in"])
         ]
 
 

@@ -24,25 +24,19 @@ def _problems(results: Results, causes: dict[str, list[str]]) -> list[Problem]:
 
 
 def check_code(results: Results) -> Check:
-    records = {
-        file: record for file, record in results.records.items() if record and file not in results.extras
-    }
+    records = {file: record for file, record in results.records.items() if record and file not in results.extras}
     used = {pair for record in records.values() for pair in record.job.code.items()}
     causes: dict[str, list[str]] = {}
     for source, digest in changed_code(used):
         stale = [file for file, record in records.items() if record.job.code.get(source) == digest]
         causes.setdefault(f"gilbert_tails/{source}", []).extend(stale)
-    return Check(
-        "code", f"{len(used)} source files against the installed package", _problems(results, causes)
-    )
+    return Check("code", f"{len(used)} source files against the installed package", _problems(results, causes))
 
 
 def _project(results: Results) -> Path | None:
     """The one that holds the results or, for a folder copied elsewhere, the working directory."""
     for folder in (results.folder.absolute().parent.parent, Path.cwd()):
-        if (folder / "Snakefile").is_file() and all(
-            (folder / file).is_file() for file in results.study["config"]
-        ):
+        if (folder / "Snakefile").is_file() and all((folder / file).is_file() for file in results.study["config"]):
             return folder
     return None
 
@@ -57,9 +51,7 @@ def check_config(results: Results) -> Check:
         study = load_study(project, results.study["config"], results.study["overrides"])
         jobs = plan_estimates(study) + plan_report(study, results.study["rules"])
     except InputError as error:
-        problem = Problem(
-            config, f"cannot be built today: {error}", [], f"correct this, then run: {results.command()}"
-        )
+        problem = Problem(config, f"cannot be built today: {error}", [], f"correct this, then run: {results.command()}")
         return Check("config", detail, [problem])
     causes: dict[str, list[str]] = {}
     for job in jobs:
@@ -68,9 +60,7 @@ def check_config(results: Results) -> Check:
             continue
         then = record.job
         edited = [
-            name
-            for name in then.templates | job.templates
-            if then.templates.get(name) != job.templates.get(name)
+            name for name in then.templates | job.templates if then.templates.get(name) != job.templates.get(name)
         ]
         for cause in edited or [config] * (not job.asks_the_same_as(then)):
             causes.setdefault(cause, []).append(file)

@@ -24,11 +24,7 @@ def trace(results: Results, query: str) -> str:
     matches = [entry for entry in numbers.values() if _matches(entry, query)]
     if not matches:
         close = difflib.get_close_matches(query, numbers, 1)
-        advice = (
-            f"did you mean {close[0]}?"
-            if close
-            else "give an id from the appendix, or a value such as 2.02e-3"
-        )
+        advice = f"did you mean {close[0]}?" if close else "give an id from the appendix, or a value such as 2.02e-3"
         raise InputError(f"no printed number matches '{query}'; {advice}")
     if len(matches) == 1:
         return "\n".join(number_chain(results, matches[0]))
@@ -60,9 +56,7 @@ def number_chain(results: Results, entry: Row) -> list[str]:
     if entry["operands"] is None:
         lines.append(f"  value {entry['value']!r}, field {entry['field']} of")
     else:
-        lines.append(
-            f"  value {entry['value']!r}, the {entry['field']} (rule {entry['rule']}) of {len(stored)} rows"
-        )
+        lines.append(f"  value {entry['value']!r}, the {entry['field']} (rule {entry['rule']}) of {len(stored)} rows")
     lines += [f"  row {row}{_setting(results.rows(file).get(row, {}))}" for file, row in stored[:_MOST_ROWS]]
     lines += ["  ..."] * (len(stored) > _MOST_ROWS)
     files = dict.fromkeys(file for file, _ in stored)

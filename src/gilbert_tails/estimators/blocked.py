@@ -26,9 +26,7 @@ class _Runs:
 
     def crossings(self, rng: Rng, count: int) -> Crossings:
         question = self.question
-        proposal = make_blocked(
-            question.model.mean_points, self.theta < 0, make_weights(self.lattice, self.footprints)
-        )
+        proposal = make_blocked(question.model.mean_points, self.theta < 0, make_weights(self.lattice, self.footprints))
         reach = getattr(statistic_module(question), "REACH", 1.0)
         return run_crossings(question, proposal, rng, np.full(count, question.capacity), reach)
 

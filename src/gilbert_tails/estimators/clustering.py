@@ -32,6 +32,4 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     # The pilot run goes up to the rate at which the Poisson tail falls for each further edge.
     points = max(math.sqrt(2 * (question.limit + 1) / model.pair_chance), model.mean_points)
     rate = min(math.log(points / model.mean_points) / (points * model.pair_chance), 1.0)
-    return tune(
-        lambda theta: _sampler(question, math.exp(theta)), rate, pilot, pilot_size(model.mean_points / 2)
-    )
+    return tune(lambda theta: _sampler(question, math.exp(theta)), rate, pilot, pilot_size(model.mean_points / 2))

@@ -75,9 +75,7 @@ def _bound_without_hits(question: Question, method: str, samples: int) -> float:
     return math.exp(max(poisson.log_at_least(question.fewest_points, question.model.mean_points), _LOG_TINY))
 
 
-def conclude(
-    question: Question, method: str, seed: int, settings: dict[str, float], summary: Summary
-) -> Estimate:
+def conclude(question: Question, method: str, seed: int, settings: dict[str, float], summary: Summary) -> Estimate:
     k = trust.pareto_k(summary)
     common = _common(question, seed, summary.log_mean, trust.doubts(question, method, summary, k))
     common |= {"method": method, "samples": summary.samples, "settings": settings, "pareto_k": k}

@@ -57,12 +57,8 @@ METHODS = {
         bounded=True,
     ),
     "conditional": Method("nothing", lambda q: True, bounded=True),
-    "thinning": Method(
-        "the lower tail of the edge count", lambda q: _edges(q) and q.lower, 3, takes_gamma=True
-    ),
-    "clustering": Method(
-        "the upper tail of the edge count", lambda q: _edges(q) and not q.lower, 3, takes_gamma=True
-    ),
+    "thinning": Method("the lower tail of the edge count", lambda q: _edges(q) and q.lower, 3, takes_gamma=True),
+    "clustering": Method("the upper tail of the edge count", lambda q: _edges(q) and not q.lower, 3, takes_gamma=True),
     "tilted": Method(_TILTABLE, _tiltable, 3),
     "clump": Method(f"the upper tail of {_TILTABLE}", lambda q: _tiltable(q) and not q.lower, 10),
     "blocked": Method(
@@ -98,6 +94,4 @@ def check(question: Question, method: str, gamma: float | None) -> None:
 
 def is_exact(question: Question, method: str) -> bool:
     """Whether the answer comes from a closed form, without sampling."""
-    return question.certainty is not None or (
-        method in (AUTO, "exact") and METHODS["exact"].supports(question)
-    )
+    return question.certainty is not None or (method in (AUTO, "exact") and METHODS["exact"].supports(question))

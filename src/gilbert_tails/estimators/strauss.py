@@ -20,9 +20,7 @@ def edge_ratio(model: Model, interaction: float) -> float:
     distance = (nodes + 1) / 2
     overlap = betainc((dimension + 1) / 2, 0.5, 1 - distance**2 / 4)  # of two balls, as a share of one
     correlation = interaction * np.exp((1 - interaction) * thinned * overlap)
-    return float(
-        np.exp(-2 * thinned) * np.sum(weights / 2 * dimension * distance ** (dimension - 1) * correlation)
-    )
+    return float(np.exp(-2 * thinned) * np.sum(weights / 2 * dimension * distance ** (dimension - 1) * correlation))
 
 
 def saddle_point_gamma(model: Model, ratio: float) -> float:

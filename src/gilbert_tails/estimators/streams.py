@@ -52,9 +52,7 @@ class Run:
     def method(self) -> str:
         if self.requested != AUTO:
             return self.requested
-        return auto.choose(
-            self.question, stream(self.seed, f"{self.question.identity} {AUTO}"), self._prepare
-        )
+        return auto.choose(self.question, stream(self.seed, f"{self.question.identity} {AUTO}"), self._prepare)
 
     @cached_property
     def sampler(self) -> Sampler:

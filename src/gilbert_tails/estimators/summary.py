@@ -57,9 +57,7 @@ class Summary:
             cubes += third + 3 * shift * second + part.samples * shift**3
             fourths += fourth + 4 * shift * third + 6 * shift**2 * second + part.samples * shift**4
         largest = tuple(sorted(self.log_largest + other.log_largest)[-TAIL_KEPT:])
-        return Summary(
-            samples, self.hits + other.hits, top + math.log(mean), squares, cubes, fourths, largest
-        )
+        return Summary(samples, self.hits + other.hits, top + math.log(mean), squares, cubes, fourths, largest)
 
 
 def summarise(log_weights: NDArray[np.float64]) -> Summary:

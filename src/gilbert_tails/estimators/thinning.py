@@ -17,9 +17,7 @@ def run_thinning(question: Question, gamma: float, stop: int, rng: Rng, count: i
     model = question.model
     start = int(model.mean_points)
     grid, log_weights = make_grid(model.sides, model.mean_points, question.capacity), np.empty(count)
-    thin(
-        rng, grid, make_urn(start, start, gamma), start, stop, question.limit, question.log_tail, log_weights
-    )
+    thin(rng, grid, make_urn(start, start, gamma), start, stop, question.limit, question.log_tail, log_weights)
     return log_weights
 
 

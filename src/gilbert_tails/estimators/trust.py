@@ -43,9 +43,7 @@ def has_enough_samples(summary: Summary) -> bool:
 
 def doubts(question: Question, method: str, summary: Summary, k: float | None) -> list[str]:
     if not summary.hits:
-        return [
-            "No sample hit the event, so only an upper bound is known. Take more samples or another method."
-        ]
+        return ["No sample hit the event, so only an upper bound is known. Take more samples or another method."]
     found = []
     if not has_enough_samples(summary):
         found.append(
@@ -65,7 +63,5 @@ def doubts(question: Question, method: str, summary: Summary, k: float | None) -
     if method not in ("clump", "crude") and METHODS["clump"].supports(question):
         extra_cost, bulk_cost = clump_disadvantage(question)
         if extra_cost < -2 and bulk_cost > 10:
-            found.append(
-                f"This event comes mostly from one dense clump, which {method} tends to miss. Use clump."
-            )
+            found.append(f"This event comes mostly from one dense clump, which {method} tends to miss. Use clump.")
     return found

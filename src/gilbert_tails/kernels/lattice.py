@@ -48,9 +48,7 @@ def cell_of(lattice: Lattice, point: Point) -> Cell:
     lifted = lift(point)
     cell: Cell = (0, 0, 0)
     for axis in range(AXES):
-        cell = tuple_setitem(
-            cell, axis, min(int(lifted[axis] * lattice.densities[axis]), lattice.shape[axis] - 1)
-        )
+        cell = tuple_setitem(cell, axis, min(int(lifted[axis] * lattice.densities[axis]), lattice.shape[axis] - 1))
     return cell
 
 

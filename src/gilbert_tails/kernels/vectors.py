@@ -48,9 +48,7 @@ def scan(typing: Any, slots: Any, start: Any, rows: Any, depth: Any, query: Any,
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(slots)(context, builder, arguments[0]).data
         first, offsets, blocks, words, bound = arguments[1:]
-        centre = [
-            builder.bitcast(_broadcast(builder, w), _SHORTS) for w in cgutils.unpack_tuple(builder, words)
-        ]
+        centre = [builder.bitcast(_broadcast(builder, w), _SHORTS) for w in cgutils.unpack_tuple(builder, words)]
         bound = _broadcast(builder, bound)
         count = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, None))
         least = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, [-1] * SLOTS))
@@ -75,9 +73,7 @@ def scan(typing: Any, slots: Any, start: Any, rows: Any, depth: Any, query: Any,
                     inside = builder.zext(builder.icmp_unsigned("<", distances, bound), _PACKED)
                     builder.store(builder.add(builder.load(count), inside), count)
                     excess, so_far = builder.sub(distances, bound), builder.load(least)
-                    builder.store(
-                        builder.select(builder.icmp_unsigned("<", excess, so_far), excess, so_far), least
-                    )
+                    builder.store(builder.select(builder.icmp_unsigned("<", excess, so_far), excess, so_far), least)
         results = [
             _reduce(builder, "add", builder.load(count)),
             _reduce(builder, "umin", builder.load(least)),

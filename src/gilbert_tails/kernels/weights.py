@@ -37,9 +37,7 @@ def make_footprints(lattice: Lattice, theta: float) -> Footprints:
     steps = tuple(min(math.ceil(d), n - 1) for d, n in zip(lattice.densities, lattice.shape, strict=True))
     row_length = -(-(2 * steps[2] + 1) // LANES) * LANES
     extents = (2 * steps[0] + 1, 2 * steps[1] + 1, row_length)
-    offsets = np.stack(
-        np.meshgrid(*(np.arange(n) - s for n, s in zip(extents, steps, strict=True)), indexing="ij"), -1
-    )
+    offsets = np.stack(np.meshgrid(*(np.arange(n) - s for n, s in zip(extents, steps, strict=True)), indexing="ij"), -1)
     places = np.array(list(itertools.product((np.arange(_PLACES) + 0.5) / _PLACES - 0.5, repeat=AXES)))
     distance = np.linalg.norm((offsets - places[:, None, None, None]) * lattice.widths, axis=-1)
     share = np.clip(0.5 + (1 - distance) / max(lattice.widths), 0, 1)

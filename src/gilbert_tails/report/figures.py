@@ -30,6 +30,7 @@ _STYLE: dict[Any, Any] = {
     "font.size": 10,
     "mathtext.fontset": "cm",
     "axes.formatter.use_mathtext": True,
+    "axes.unicode_minus": False,  # The font has none.
     "axes.titlesize": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,

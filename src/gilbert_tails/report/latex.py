@@ -59,9 +59,7 @@ def _character(character: str) -> str:
 
 def escape(text: str) -> str:
     """LaTeX that prints the text as typed. A character that pdflatex lacks prints as its code point."""
-    return re.sub(
-        r"([-,])(?=\1)", r"\1\\kern0pt", "".join(map(_character, unicodedata.normalize("NFC", text)))
-    )
+    return re.sub(r"([-,])(?=\1)", r"\1\\kern0pt", "".join(map(_character, unicodedata.normalize("NFC", text))))
 
 
 def _math(text: str) -> str:

@@ -109,9 +109,7 @@ class Ledger:
         text = text_of(row, field)
         self.add(
             {
-                "id": row["id"]
-                if field == "estimate" or row.operands is not None
-                else f"{row['id']}/{field}",
+                "id": row["id"] if field == "estimate" or row.operands is not None else f"{row['id']}/{field}",
                 "text": text,
                 "value": value_of(row, field),
                 "source": source,

@@ -44,16 +44,12 @@ def stamp(folder: Path, inputs: Iterable[str]) -> str:
 
 def _sources(job: Job, place: Place) -> dict[str, bytes]:
     assets = {name: (place.templates[0] / name).read_bytes() for name in job.templates}
-    return assets | {
-        file: (place.folder / file).read_bytes() for file in job.inputs if file.endswith((".tex", ".pdf"))
-    }
+    return assets | {file: (place.folder / file).read_bytes() for file in job.inputs if file.endswith((".tex", ".pdf"))}
 
 
 def compile_paper(job: Job, place: Place) -> list[Any]:
     if not shutil.which("pdflatex"):
-        raise InputError(
-            f"The tables and figures are in {place.folder}, but the PDF needs pdflatex. {install_hint()}"
-        )
+        raise InputError(f"The tables and figures are in {place.folder}, but the PDF needs pdflatex. {install_hint()}")
     # Without dates, paths and a random id, the same sources give the same bytes.
     start = (
         r"\pdftrailerid{}\pdfinfoomitdate=1\pdfsuppressptexinfo=-1"
@@ -73,9 +69,7 @@ def compile_paper(job: Job, place: Place) -> list[Any]:
             (scratch / file).parent.mkdir(exist_ok=True)
             (scratch / file).write_bytes(data)
         for _ in range(_MOST_PASSES):
-            run = subprocess.run(
-                [*command, "-jobname=paper", start], cwd=scratch, env=environment, capture_output=True
-            )
+            run = subprocess.run([*command, "-jobname=paper", start], cwd=scratch, env=environment, capture_output=True)
             log = run.stdout.decode(errors="replace")
             if run.returncode or not re.search(r"Rerun (to get|LaTeX)", log):
                 break
@@ -112,9 +106,7 @@ def _in_templates(text: str, place: Place) -> str | None:
         for path in sorted(folder.rglob(f"*{templates.SUFFIX}"))
         for number, line in enumerate(read_text(path).split("\n"), 1)
     }
-    close = [line for line in lines if text and text in line] or difflib.get_close_matches(
-        text, lines, 1, 0.4
-    )
+    close = [line for line in lines if text and text in line] or difflib.get_close_matches(text, lines, 1, 0.4)
     return lines[close[0]] if close else None
 
 

@@ -46,15 +46,11 @@ def plan_report(study: Study, rules: Rules) -> list[Job]:
     inputs = [*data.values(), *(job.outputs[1] for job in tables.values()), *shown]
     places = {name: {"file": rule["file"], "line": rule["line"]} for name, rule in rules.items()}
     parameters = {"template": f"main{templates.SUFFIX}", "data": data, "context": context, "rules": places}
-    assets = {
-        path.name: short_digest(path) for path in sorted(folders[0].glob("*")) if path.suffix in _ASSETS
-    }
+    assets = {path.name: short_digest(path) for path in sorted(folders[0].glob("*")) if path.suffix in _ASSETS}
     return [
         *tables.values(),
         *figures.values(),
-        plan_job(
-            "report.render:paper", ["paper.tex", "numbers.parquet"], inputs, parameters, (), needs.digests
-        ),
+        plan_job("report.render:paper", ["paper.tex", "numbers.parquet"], inputs, parameters, (), needs.digests),
         plan_job("report.pdf:compile_paper", ["paper.pdf"], ["paper.tex", *shown], {}, (), assets),
         plan_job("report.pdf:arxiv", ["arxiv.tar.gz"], ["paper.tex", *shown], {}, (), assets),
     ]
@@ -74,9 +70,7 @@ def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
 
     def job(name: str, template: str, context: dict[str, str]) -> Job:
         needs = _inspect(folders, template, data)
-        used = {
-            key: file for key, file in data.items() if key in needs.data or key == context.get("experiment")
-        }
+        used = {key: file for key, file in data.items() if key in needs.data or key == context.get("experiment")}
         parameters = {"template": template, "data": used, "context": context}
         outputs = [f"tables/{name}.tex", f"tables/{name}.parquet"]
         return plan_job("report.render:table", outputs, [*used.values()], parameters, (), needs.digests)
@@ -94,9 +88,7 @@ def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
 def _figures(study: Study) -> dict[str, Job]:
     if study.config.figures is None:
         defaults = {measures[0]: plot for plot, measures in reversed(PLOTS.items())}
-        wanted = {
-            name: (defaults[study.experiments[name].measure], [name]) for name in study.measuring(*defaults)
-        }
+        wanted = {name: (defaults[study.experiments[name].measure], [name]) for name in study.measuring(*defaults)}
     else:
         wanted = {name: (figure.plot, [*figure.experiments]) for name, figure in study.config.figures.items()}
     jobs = {}
@@ -106,10 +98,10 @@ def _figures(study: Study) -> dict[str, Job]:
         fitting = study.measuring(*PLOTS[plot])
         for experiment in experiments:
             if experiment not in fitting:
-                message = f"'{experiment}' is no experiment with 'measure: {PLOTS[plot][0]}'; {suggest(experiment, fitting)}"
+                message = (
+                    f"'{experiment}' is no experiment with 'measure: {PLOTS[plot][0]}'; {suggest(experiment, fitting)}"
+                )
                 raise study.document.error(("figures", name, "experiments"), message)
         outputs, inputs = [f"figures/{name}.pdf", f"figures/{name}.png"], [*map(experiment_file, experiments)]
-        jobs[name] = plan_job(
-            "report.figures:draw", outputs, inputs, {"plot": plot}, (f"report.plots.{plot}",)
-        )
+        jobs[name] = plan_job("report.figures:draw", outputs, inputs, {"plot": plot}, (f"report.plots.{plot}",))
     return jobs

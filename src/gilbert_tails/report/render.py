@@ -36,15 +36,11 @@ def _render(job: Job, place: Place, ledger: numbers.Ledger, **context: Any) -> l
     try:
         text = jinja.get_template(job.parameters["template"]).render()
     except Exception as error:
-        frames = [
-            frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.endswith(".j2")
-        ]
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.endswith(".j2")]
         if not frames:
             raise
         raise InputError(f"{templates.shown(frames[-1].filename)}:{frames[-1].lineno}: {error}") from None
-    header = (
-        f"% Rendered by gilbert-tails from {job.parameters['template']}; format version {FORMAT_VERSION}.\n"
-    )
+    header = f"% Rendered by gilbert-tails from {job.parameters['template']}; format version {FORMAT_VERSION}.\n"
     return [(header + text).encode(), store.table(list(ledger.entries.values()), numbers.COLUMNS)]
 
 

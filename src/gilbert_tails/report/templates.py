@@ -80,9 +80,7 @@ def inspect(folders: tuple[Path, ...], name: str) -> Needs:
         needs.data.update((key, f"{shown(path)}:{line}") for key, line in _data_names(tree))
         for included in meta.find_referenced_templates(tree):
             if included is None:
-                raise InputError(
-                    f"{shown(path)}: name an included template in quotes, so that its edits are seen"
-                )
+                raise InputError(f"{shown(path)}: name an included template in quotes, so that its edits are seen")
             pending.append((included, shown(path)))
     return needs
 

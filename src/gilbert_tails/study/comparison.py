@@ -103,9 +103,7 @@ def _match_spread(value: Row, ours: Row, exact: float | None) -> _Match | None:
     elif own and ours["variance_rel_error"] and not ours["warnings"]:
         known, reference = None, own
         one_run = (
-            ours["variance_rel_error"] / 2
-            if is_error
-            else math.hypot(ours["variance_rel_error"], ours["rel_error"])
+            ours["variance_rel_error"] / 2 if is_error else math.hypot(ours["variance_rel_error"], ours["rel_error"])
         )
         spread = one_run * math.sqrt(1 + share)
     else:
@@ -123,9 +121,7 @@ def _match_spread(value: Row, ours: Row, exact: float | None) -> _Match | None:
 def _match_quantile(value: Row, rows: list[Row]) -> _Match | None:
     """By the share of our samples below the published quantile, in a two-sample test of proportions."""
     same = [row for row in rows if all(row[key] == value[key] for key in ("window", "intensity", "radius"))]
-    levels = {
-        row["id"]: row["level"] if row["tail"] == "lower" else 1 - row["level"] for row in same if row["tail"]
-    }
+    levels = {row["id"]: row["level"] if row["tail"] == "lower" else 1 - row["level"] for row in same if row["tail"]}
     ours = next((row for row in same if math.isclose(levels.get(row["id"], 2), value["level"])), None)
     if ours is None:
         return None
@@ -134,18 +130,12 @@ def _match_quantile(value: Row, rows: list[Row]) -> _Match | None:
 
     def z_at(published: float) -> float:
         edges = published if value["quantity"] == "quantile" else (1 + published) * ours["mean_edges"]
-        below = sum(
-            count for at, count in zip(histogram["edges"], histogram["counts"], strict=True) if at < edges
-        )
+        below = sum(count for at, count in zip(histogram["edges"], histogram["counts"], strict=True) if at < edges)
         pooled = (below + value["level"] * theirs) / (own + theirs)
-        return float(
-            (below / own - value["level"]) / math.sqrt(pooled * (1 - pooled) * (1 / own + 1 / theirs))
-        )
+        return float((below / own - value["level"]) / math.sqrt(pooled * (1 - pooled) * (1 / own + 1 / theirs)))
 
     number = ours[value["quantity"]]
-    return _Match(
-        {"ours": number, "ours_id": ours["id"], "reference": number, "reference_id": ours["id"]}, z_at
-    )
+    return _Match({"ours": number, "ours_id": ours["id"], "reference": number, "reference_id": ours["id"]}, z_at)
 
 
 def _judge(value: Row, estimates: list[Row], quantiles: list[Row], limit: float) -> Row:
@@ -156,9 +146,7 @@ def _judge(value: Row, estimates: list[Row], quantiles: list[Row], limit: float)
     if abs(row["z"]) <= limit:
         return row | {"verdict": AGREES}
     explanations = {MISPRINT: match.z(value["corrected"])} if value["corrected"] else {}
-    if value["authors_event"] and (
-        other := _match_probability(value | {"event": value["authors_event"]}, estimates)
-    ):
+    if value["authors_event"] and (other := _match_probability(value | {"event": value["authors_event"]}, estimates)):
         explanations[AUTHORS_MEAN] = other.z(value["printed"])
     for verdict, z in explanations.items():
         if abs(z) <= limit:
@@ -175,7 +163,5 @@ def compare(job: Job, place: Place) -> list[Any]:
         what = f"level{values.show(value['level'])}" if value["level"] else question_of(value).event.slug
         name = f"published/{value['table']}/{values.show_window(value['window'])}/{what}/{value['quantity']}"
         shared = {"id": name, "published": float(_decimal(value["printed"])), "z_limit": limit}
-        rows.append(
-            value | shared | {"false_alarms": FALSE_ALARMS} | _judge(value, estimates, quantiles, limit)
-        )
+        rows.append(value | shared | {"false_alarms": FALSE_ALARMS} | _judge(value, estimates, quantiles, limit))
     return [store.table(rows, COLUMNS)]

@@ -27,9 +27,7 @@ def _each(parse: Callable[[object], Any], value: object) -> tuple[Any, ...]:
     parsed: dict[Any, None] = {}
     for position, item in enumerate(items):
         if item == "0" and position + 1 < len(items):
-            raise InputError(
-                f"'0,{items[position + 1]!s:.20}' is ambiguous: write decimals with a point (0.8)"
-            )
+            raise InputError(f"'0,{items[position + 1]!s:.20}' is ambiguous: write decimals with a point (0.8)")
         if (one := parse(item)) in parsed:
             raise InputError(f"{item!r:.60} is listed twice; remove one")
         parsed[one] = None
@@ -38,9 +36,7 @@ def _each(parse: Callable[[object], Any], value: object) -> tuple[Any, ...]:
 
 def _windows(value: object) -> tuple[Any, ...]:
     if isinstance(value, list) and len(value) > 1:
-        if not all(
-            isinstance(item, str) and re.fullmatch(values.NUMBER, values.plain(item)) for item in value
-        ):
+        if not all(isinstance(item, str) and re.fullmatch(values.NUMBER, values.plain(item)) for item in value):
             return _each(_window, value)
         if len({values.positive(item, "a side") for item in value}) > 1:
             lines = ", ".join(f"[{item}]" for item in value[:4])
@@ -61,9 +57,7 @@ def _window(value: object) -> tuple[float, ...]:
 def _name(value: object) -> str:
     name = values.plain(value) if isinstance(value, str) else ""
     if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", name):
-        plainer = re.sub(
-            r"[^a-z0-9]+", "-", unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-        )
+        plainer = re.sub(r"[^a-z0-9]+", "-", unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode())
         raise InputError(
             f"{value!r:.70} names a file, so it takes up to 60 letters, digits, '-' and '_': "
             f"try '{plainer[:60].strip('-') or 'my-study'}'"
@@ -92,15 +86,9 @@ def _list_of(parse: Callable[[object], Any]) -> BeforeValidator:
 Name = Annotated[str, BeforeValidator(_name)]
 Text = Annotated[str, BeforeValidator(_text)]
 Count = Annotated[int, BeforeValidator(values.sample_count), WithJsonSchema(_NUMBER)]
-Positive = Annotated[
-    float, BeforeValidator(lambda v: values.positive(v, "the value")), WithJsonSchema(_NUMBER)
-]
-Positives = Annotated[
-    tuple[float, ...], _list_of(lambda v: values.positive(v, "a value")), _one_or_more(_NUMBER)
-]
-Levels = Annotated[
-    tuple[float, ...], _list_of(lambda v: values.fraction(v, "a level")), _one_or_more(_NUMBER)
-]
+Positive = Annotated[float, BeforeValidator(lambda v: values.positive(v, "the value")), WithJsonSchema(_NUMBER)]
+Positives = Annotated[tuple[float, ...], _list_of(lambda v: values.positive(v, "a value")), _one_or_more(_NUMBER)]
+Levels = Annotated[tuple[float, ...], _list_of(lambda v: values.fraction(v, "a level")), _one_or_more(_NUMBER)]
 Counts = Annotated[tuple[int, ...], _list_of(values.sample_count), _one_or_more(_NUMBER)]
 Events = Annotated[tuple[str, ...], _list_of(lambda v: parse_event(v).text), _one_or_more(_TEXT)]
 Methods = Annotated[
@@ -128,18 +116,14 @@ class Grid(Strict):
     events: Events | None = Field(None, description="Such as 'edges < 0.8*mean' or 'planar'.")
     methods: Methods | None = Field(None, description="Default: auto.")
     samples: Counts | None = Field(None, description="For each estimate. Default: 1e4.")
-    gamma: Positive | None = Field(
-        None, description="The strength of thinning or clustering. Default: tuned."
-    )
+    gamma: Positive | None = Field(None, description="The strength of thinning or clustering. Default: tuned.")
 
 
 class Experiment(Grid):
     measure: Annotated[str, BeforeValidator(lambda v: values.choice(v, "measure", MEASURES))] = Field(
         "probability", description="What is measured.", examples=list(MEASURES)
     )
-    grids: tuple[Grid, ...] = Field(
-        (), description="Several grids in one experiment; each overrides its keys."
-    )
+    grids: tuple[Grid, ...] = Field((), description="Several grids in one experiment; each overrides its keys.")
     shard_samples: Count | None = Field(None, description="Samples of each estimate in one job.")
     levels: Levels | None = Field(None, description="For quantiles: tail probabilities, each for both tails.")
     replications: Count | None = Field(None, description="For coverage: intervals for each case.")
@@ -160,9 +144,7 @@ class Config(Grid):
     extends: Text | None = Field(None, description="A config file that this one changes.")
     templates: Text | None = Field(None, description="A folder of templates. Default: a short report.")
     published: Text | None = Field(None, description="A file of published values to compare with.")
-    links: Annotated[bool, BeforeValidator(_flag)] = Field(
-        True, description="Link numbers to their provenance."
-    )
+    links: Annotated[bool, BeforeValidator(_flag)] = Field(True, description="Link numbers to their provenance.")
     experiments: dict[Name, Experiment] = {}
     figures: dict[Name, Figure] | None = Field(None, description="Default: one for each experiment.")
 
@@ -184,9 +166,7 @@ def validate(model: type[M], document: Document) -> M:
     elif error["type"] == "missing":
         message = "this key is needed"
     else:
-        expected = (
-            "a list" if error["type"] in ("tuple_type", "list_type") else "indented lines of 'key: value'"
-        )
+        expected = "a list" if error["type"] in ("tuple_type", "list_type") else "indented lines of 'key: value'"
         message = f"expected {expected}, not {error['input']!r:.40}"
     raise document.error(key, message)
 

@@ -56,9 +56,7 @@ def size(grids: list[dict[str, Any]]) -> int:
 
 
 def expand(name: str, measure: str, grids: list[dict[str, Any]]) -> tuple[Case, ...]:
-    cells = [
-        (*cell, grid["gamma"]) for grid in grids for cell in itertools.product(*map(grid.__getitem__, _AXES))
-    ]
+    cells = [(*cell, grid["gamma"]) for grid in grids for cell in itertools.product(*map(grid.__getitem__, _AXES))]
     ids = _ids(name, measure, cells)
     cases: dict[str, Case] = {}
     for case_id, (window, intensity, radius, event, method, samples, gamma) in zip(ids, cells, strict=True):
@@ -77,9 +75,7 @@ def expand(name: str, measure: str, grids: list[dict[str, Any]]) -> tuple[Case, 
         try:
             _check(measure, cases[case_id])
         except InputError as error:
-            raise InputError(
-                f"window {values.show_window(window)}, intensity {intensity:g}: {error}"
-            ) from None
+            raise InputError(f"window {values.show_window(window)}, intensity {intensity:g}: {error}") from None
     return tuple(cases.values())
 
 
@@ -116,9 +112,5 @@ def _check(measure: str, case: Case) -> None:
         raise InputError("pictures show the edge count, on a line or in the plane")
     if measure == "as_printed":
         theorem = (question.statistic, question.lower, question.limit) == ("missing_edges", True, 1)
-        if question.certainty is not None or (
-            method == "exact" and not (theorem and question.model.sides[0] >= 2)
-        ):
-            raise InputError(
-                "the preprint has no formula for this; its Theorem 5 is for a line of at least 2 radii"
-            )
+        if question.certainty is not None or (method == "exact" and not (theorem and question.model.sides[0] >= 2)):
+            raise InputError("the preprint has no formula for this; its Theorem 5 is for a line of at least 2 radii")

@@ -35,9 +35,7 @@ class Job:
         return digest([self.task, self.outputs, self.inputs, self.parameters, self.code, self.templates])
 
     def asks_the_same_as(self, other: "Job") -> bool:
-        return digest([self.task, self.inputs, self.parameters]) == digest(
-            [other.task, other.inputs, other.parameters]
-        )
+        return digest([self.task, self.inputs, self.parameters]) == digest([other.task, other.inputs, other.parameters])
 
     def perform(self, place: Place) -> list[Any]:
         module, function = self.task.split(":")

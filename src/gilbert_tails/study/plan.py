@@ -22,18 +22,14 @@ def plan_estimates(study: Study) -> list[Job]:
         parameters = {"seed": study.config.seed, "cases": study.cases[name], "levels": experiment.levels}
         jobs += [
             *shards,
-            plan_job(
-                f"study.measures.{experiment.measure}:merge", [experiment_file(name)], inputs, parameters
-            ),
+            plan_job(f"study.measures.{experiment.measure}:merge", [experiment_file(name)], inputs, parameters),
         ]
     estimated = [experiment_file(name) for name in study.measuring("probability")]
     compared = ["estimates.parquet", *map(experiment_file, study.measuring("quantiles"))]
     return [
         *jobs,
         plan_job("study.estimates:collect", ["estimates.parquet", "estimates.csv"], estimated, {}),
-        plan_job(
-            "study.comparison:compare", ["comparison.parquet"], compared, {"published": study.published}
-        ),
+        plan_job("study.comparison:compare", ["comparison.parquet"], compared, {"published": study.published}),
     ]
 
 
@@ -72,9 +68,7 @@ def _shards(study: Study, name: str) -> list[Job]:
     totals = [experiment.replications or case["samples"] for case in cases]
     count = math.ceil(max(totals) / size)
     if count > MAX_SHARDS:
-        message = (
-            f"{count:,} shards are beyond the limit of {MAX_SHARDS:,}; raise shard_samples above {size:,}"
-        )
+        message = f"{count:,} shards are beyond the limit of {MAX_SHARDS:,}; raise shard_samples above {size:,}"
         raise study.document.error(("experiments", name) if study.config.experiments else (), message)
     task = f"study.measures.{_SAMPLED_BY.get(experiment.measure, experiment.measure)}:sample"
     loads = tuple(sorted({module for case in cases for module in _loaded_modules(case)}))

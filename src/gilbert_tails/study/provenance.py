@@ -64,9 +64,7 @@ def record_path(folder: Path, file: str) -> Path:
 def store(folder: Path, file: str, data: bytes, provenance: dict[str, Any]) -> None:
     """The record comes last: a file without a matching one counts as unfinished."""
     write_atomically(folder / file, data)
-    write_atomically(
-        record_path(folder, file), json_bytes(provenance | {"sha256": file_digest(folder / file)})
-    )
+    write_atomically(record_path(folder, file), json_bytes(provenance | {"sha256": file_digest(folder / file)}))
 
 
 def read_record(folder: Path, file: str) -> Record | None:
@@ -74,9 +72,7 @@ def read_record(folder: Path, file: str) -> Record | None:
     try:
         kept = read_json(record_path(folder, file))
         inputs = dict(kept["inputs"])
-        job = Job(
-            kept["task"], kept["outputs"], [*inputs], kept["parameters"], kept["code"], kept["templates"]
-        )
+        job = Job(kept["task"], kept["outputs"], [*inputs], kept["parameters"], kept["code"], kept["templates"])
         return Record(kept["rule"], kept["seed"], job, inputs, kept["libraries"], kept["sha256"])
     except NewerFormatError:
         raise

@@ -81,8 +81,7 @@ def read_published(path: Path) -> list[Row]:
                 "printed_error": cell.misprints.get("std_error", cell.std_error),
             }
             records += [
-                shared
-                | {"quantity": each, "printed": getattr(cell, each), "corrected": cell.misprints.get(each)}
+                shared | {"quantity": each, "printed": getattr(cell, each), "corrected": cell.misprints.get(each)}
                 for each in quantities
             ]
     return records

@@ -67,9 +67,7 @@ def read_text(path: Path) -> str:
         return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-        raise InputError(
-            f"{path}, line {line}: this is not UTF-8 or UTF-16; save the file as UTF-8"
-        ) from None
+        raise InputError(f"{path}, line {line}: this is not UTF-8 or UTF-16; save the file as UTF-8") from None
 
 
 def read_file(path: Path) -> Document:
@@ -128,15 +126,11 @@ class _Converter:
                 f"{MAX_VALUES:,} values and {MAX_DEPTH} levels"
             )
         if node.tag.startswith("!") or "python" in node.tag:
-            raise self.document.error(
-                key, f"YAML tags are not read; put '{node.tag}' in quotes if it is text"
-            )
+            raise self.document.error(key, f"YAML tags are not read; put '{node.tag}' in quotes if it is text")
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, key, depth)
         if isinstance(node, yaml.SequenceNode):
-            self.document.places |= {
-                (*key, index): self._place(item) for index, item in enumerate(node.value)
-            }
+            self.document.places |= {(*key, index): self._place(item) for index, item in enumerate(node.value)}
             return [self.convert(item, (*key, index), depth + 1) for index, item in enumerate(node.value)]
         return node.value
 

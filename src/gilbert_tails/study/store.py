@@ -24,9 +24,7 @@ _TYPES = {
 def table(rows: Sequence[Row], columns: Mapping[str, Any] | None = None) -> pa.Table:
     """`columns` fixes names and types, which a file that users read must have even when it is empty."""
     if columns:
-        return pa.Table.from_pylist(
-            list(rows), pa.schema({name: _TYPES[kind] for name, kind in columns.items()})
-        )
+        return pa.Table.from_pylist(list(rows), pa.schema({name: _TYPES[kind] for name, kind in columns.items()}))
     names = dict.fromkeys(name for row in rows for name in row)
     return pa.table({name: [row.get(name) for row in rows] for name in names})
 
@@ -43,9 +41,7 @@ def read_rows(path: Path) -> list[Row]:
         with path.open("rb") as file:
             content = pq.ParquetFile(file).read(use_threads=False)
     except (OSError, pa.ArrowException) as error:
-        raise InputError(
-            f"cannot read {path}: {getattr(error, 'strerror', None) or 'it is not parquet'}"
-        ) from None
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or 'it is not parquet'}") from None
     version = (content.schema.metadata or {}).get(b"format_version", b"")
     check_version(int(version) if version.isdigit() else None, path)
     return list(content.to_pylist())

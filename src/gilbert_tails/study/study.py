@@ -40,9 +40,7 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
     document = Document(files[-1])
     for file in files:
         document.update(_read_extended(project, project / file, _MOST_EXTENDED))
-    document.tree.setdefault(
-        "name", re.sub(r"[^a-z0-9_]+", "-", Path(files[-1]).stem.lower()).strip("-_")[:60]
-    )
+    document.tree.setdefault("name", re.sub(r"[^a-z0-9_]+", "-", Path(files[-1]).stem.lower()).strip("-_")[:60])
     for override in overrides:
         document.update(read_override(override))
     config = validate(Config, document)
@@ -57,13 +55,9 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
         )
     experiments = config.experiments or {"main": Experiment()}
     if "comparison" in experiments:
-        raise document.error(
-            ("experiments", "comparison"), "templates use this name for the published values"
-        )
+        raise document.error(("experiments", "comparison"), "templates use this name for the published values")
     for key in grids.unused_defaults(config, list(experiments.values())):
-        raise document.error(
-            (key,), f"every experiment sets its own; change experiments.<name>.{key} instead"
-        )
+        raise document.error((key,), f"every experiment sets its own; change experiments.<name>.{key} instead")
     study = Study(
         project,
         document,
@@ -107,9 +101,7 @@ def _read_extended(project: Path, path: Path, room: int) -> Document:
     return base
 
 
-def _cases(
-    document: Document, config: Config, experiments: dict[str, Experiment]
-) -> dict[str, tuple[Case, ...]]:
+def _cases(document: Document, config: Config, experiments: dict[str, Experiment]) -> dict[str, tuple[Case, ...]]:
     filled, cases = {}, {}
     try:
         for name, experiment in experiments.items():
@@ -132,6 +124,4 @@ def _check_reference(study: Study, name: str) -> None:
     answered = {question_of(case).identity for case in study.cases[reference]}
     for case in study.cases[name]:
         if question_of(case).identity not in answered:
-            raise study.document.error(
-                key, f"'{reference}' has no value for {case['id']}; add that case to it"
-            )
+            raise study.document.error(key, f"'{reference}' has no value for {case['id']}; add that case to it")

@@ -56,16 +56,12 @@ class Build:
         self._files = files or [default_config(self._project)]
         with _refusing_plainly():
             given = [str(Path(file).absolute()) if self._project != Path.cwd() else file for file in files]
-            self._study = load_study(
-                Path(os.path.relpath(self._project)), given or self._files, self._overrides
-            )
+            self._study = load_study(Path(os.path.relpath(self._project)), given or self._files, self._overrides)
             self.folder = Path("results", self._study.config.name)
             self._estimates = plan_estimates(self._study)
             self._plan({})
         self._unfinished: set[str] = set()
-        package = f"{shlex.quote(sys.executable)} -P -m gilbert_tails.workflow".replace("{", "{{").replace(
-            "}", "}}"
-        )
+        package = f"{shlex.quote(sys.executable)} -P -m gilbert_tails.workflow".replace("{", "{{").replace("}", "}}")
         self.run_job = f"{package}.job {{input.order:q}} > {{log:q}} 2>&1"
         self.run_freeze = f"{package}.freeze {{input.page:q}} > {{log:q}} 2>&1"
 
@@ -138,9 +134,7 @@ class Build:
             job = self._job(pattern, wildcards)
             each = job.task.endswith("coverage:sample")
             total = sum(
-                work(piece["case"])
-                * (piece["stop"] - piece["start"])
-                * (piece["case"]["samples"] if each else 1)
+                work(piece["case"]) * (piece["stop"] - piece["start"]) * (piece["case"]["samples"] if each else 1)
                 for piece in job.parameters["pieces"]
             )
             return attempt * (5 + math.ceil(total / _WORK_IN_A_MINUTE))
@@ -162,9 +156,7 @@ class Build:
             orders.lock(self.folder)
             self._unfinished, altered = orders.find_unfinished(self.folder, self._jobs)
             for file in altered:
-                print(
-                    f"{self.path(file)} does not match its record, and will be made again.", file=sys.stderr
-                )
+                print(f"{self.path(file)} does not match its record, and will be made again.", file=sys.stderr)
             place = Place(self.folder, template_folders(self._study))
             recipes = {file: job.recipe for file, job in self._job_of.items()}
             for job in self._jobs:
@@ -173,9 +165,7 @@ class Build:
 
     def _producers(self) -> dict[str, Any]:
         rules = [rule for rule in self._workflow.rules if rule.output]
-        return {
-            file: next(rule for rule in rules if rule.is_producer(self.path(file))) for file in self._job_of
-        }
+        return {file: next(rule for rule in rules if rule.is_producer(self.path(file))) for file in self._job_of}
 
     def _describe(self, rule: Any) -> dict[str, Any]:
         line = self._workflow.linemaps[rule.snakefile][rule.lineno]

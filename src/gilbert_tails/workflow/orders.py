@@ -52,19 +52,13 @@ def find_unfinished(folder: Path, jobs: list[Job]) -> tuple[set[str], list[str]]
                 altered.append(file)
             done = done and record is not None and record.sha256 == digests[file]
             done = done and record is not None and record.job.recipe == job.recipe
-            done = (
-                done
-                and record is not None
-                and all(digests[name] == then for name, then in record.inputs.items())
-            )
+            done = done and record is not None and all(digests[name] == then for name, then in record.inputs.items())
         if not done:
             unfinished.update(job.outputs)
     return unfinished, altered
 
 
-def write_order(
-    job: Job, place: Place, rule: dict[str, Any], recipes: dict[str, str], must_run: bool
-) -> None:
+def write_order(job: Job, place: Place, rule: dict[str, Any], recipes: dict[str, str], must_run: bool) -> None:
     path = order_path(place.folder, job.outputs[0])
     order = {
         "job": {field.name: getattr(job, field.name) for field in dataclasses.fields(job)},

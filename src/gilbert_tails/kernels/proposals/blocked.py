@@ -41,9 +41,7 @@ def _draw(proposal: Blocked, rng: Rng, grid: Grid, new: int, value: int) -> tupl
 
 
 @implements(observe, Blocked)
-def _observe(
-    proposal: Blocked, grid: Grid, statistic: Any, new: int, degree: int, value: int, limit: int
-) -> None:
+def _observe(proposal: Blocked, grid: Grid, statistic: Any, new: int, degree: int, value: int, limit: int) -> None:
     now = proposal.state[0]
     now.total += now.term
     if now.total > 1e200:

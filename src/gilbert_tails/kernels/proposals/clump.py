@@ -188,9 +188,7 @@ def _log_component(proposal: Clump, grid: Grid, count: int, component: int, arou
             for row in range(rows):
                 for column in range(columns):
                     centre = (slab * rows + row) * columns + column
-                    products[centre] *= (
-                        1 + gain * densities[0, slab] * densities[1, row] * densities[2, column]
-                    )
+                    products[centre] *= 1 + gain * densities[0, slab] * densities[1, row] * densities[2, column]
                     if products[centre] > 1e200:
                         products[centre], logs[centre] = 1.0, logs[centre] + math.log(products[centre])
     total = -math.inf

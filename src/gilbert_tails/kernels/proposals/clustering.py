@@ -49,9 +49,7 @@ def _draw(proposal: Clustering, rng: Rng, grid: Grid, new: int, value: int) -> t
 
 
 @implements(observe, Clustering)
-def _observe(
-    proposal: Clustering, grid: Grid, statistic: Any, new: int, degree: int, value: int, limit: int
-) -> None:
+def _observe(proposal: Clustering, grid: Grid, statistic: Any, new: int, degree: int, value: int, limit: int) -> None:
     bins = proposal.bins
     cell = cell_of(bins, point_at(grid, new))
     for slab in nearby(bins, cell, 0, _STEPS):

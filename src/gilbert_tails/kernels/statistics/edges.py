@@ -21,9 +21,7 @@ def _grow(statistic: Edges, grid: Grid, new: int, degree: int, value: int) -> in
 
 
 @implements(forbid, Edges)
-def _forbid(
-    statistic: Edges, grid: Grid, new: int, degree: int, value: int, limit: int, proposal: Any
-) -> None:
+def _forbid(statistic: Edges, grid: Grid, new: int, degree: int, value: int, limit: int, proposal: Any) -> None:
     if value == limit:
         for index in range(new if statistic.state[0].spent else 0, new + 1):
             block(proposal, grid, (index,))

@@ -26,9 +26,7 @@ def _grow(statistic: Forest, grid: Grid, new: int, degree: int, value: int) -> i
 
 
 @implements(forbid, Forest)
-def _forbid(
-    statistic: Forest, grid: Grid, new: int, degree: int, value: int, limit: int, proposal: Any
-) -> None:
+def _forbid(statistic: Forest, grid: Grid, new: int, degree: int, value: int, limit: int, proposal: Any) -> None:
     """Forbid touching the new point and another of its tree, or two of its neighbours."""
     if degree == 0:
         return

@@ -38,8 +38,6 @@ def _forbid(
             block(proposal, grid, (member,))
         else:
             for other in grid.found[: neighbours_of(grid, member, REACH)]:
-                if limit - own <= size(components, other) < limit and root(components, other) != root(
-                    components, new
-                ):
+                if limit - own <= size(components, other) < limit and root(components, other) != root(components, new):
                     block(proposal, grid, (np.int64(member), np.int64(other)))
         member = components.ring[member]

@@ -27,9 +27,7 @@ def _grow(statistic: MaxDegree, grid: Grid, new: int, degree: int, value: int) -
 
 
 @implements(forbid, MaxDegree)
-def _forbid(
-    statistic: MaxDegree, grid: Grid, new: int, degree: int, value: int, limit: int, proposal: Any
-) -> None:
+def _forbid(statistic: MaxDegree, grid: Grid, new: int, degree: int, value: int, limit: int, proposal: Any) -> None:
     if degree == limit:
         block(proposal, grid, (new,))
     for other in grid.found[:degree]:

@@ -23,9 +23,7 @@ class Planar(NamedTuple):
 
 
 def create(capacity: int) -> Planar:
-    return Planar(
-        make_search(capacity), np.empty((2, 3 * capacity), np.int32), np.zeros(capacity + 1, np.int32)
-    )
+    return Planar(make_search(capacity), np.empty((2, 3 * capacity), np.int32), np.zeros(capacity + 1, np.int32))
 
 
 @implements(grow, Planar)
@@ -41,9 +39,7 @@ def _grow(statistic: Planar, grid: Grid, new: int, degree: int, value: int) -> i
 
 
 @implements(forbid, Planar)
-def _forbid(
-    statistic: Planar, grid: Grid, new: int, degree: int, value: int, limit: int, proposal: Any
-) -> None:
+def _forbid(statistic: Planar, grid: Grid, new: int, degree: int, value: int, limit: int, proposal: Any) -> None:
     block_cliques(statistic.search, grid, new, degree, 4, proposal)
 
 

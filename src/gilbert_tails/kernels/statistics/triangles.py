@@ -27,9 +27,7 @@ def _grow(statistic: Triangles, grid: Grid, new: int, degree: int, value: int) -
 
 
 @implements(forbid, Triangles)
-def _forbid(
-    statistic: Triangles, grid: Grid, new: int, degree: int, value: int, limit: int, proposal: Any
-) -> None:
+def _forbid(statistic: Triangles, grid: Grid, new: int, degree: int, value: int, limit: int, proposal: Any) -> None:
     """With no triangle to spare, forbid touching both ends of an edge."""
     if value == limit and degree:
         for index in range(new if statistic.state[0].spent else 0, new + 1):

@@ -29,9 +29,7 @@ def plot(rows: list[Row]) -> Figure:
                 )
             for other in points[index - row["degrees"][index] : index]:
                 centre, span = ((other + points[index]) / 2, line), points[index] - other
-                axes.add_patch(
-                    Arc(centre, span, 0.4 + 0.5 * span / radius, theta1=180, theta2=360, color=COLOURS[0])
-                )
+                axes.add_patch(Arc(centre, span, 0.4 + 0.5 * span / radius, theta1=180, theta2=360, color=COLOURS[0]))
         axes.plot(points, [line] * len(points), "o", color="black", ms=3)
     axes.set_yticks(range(len(rows)), [series.label(row, ["event"]) for row in rows])
     axes.set(ylim=(len(rows) - 0.6, -0.6), xlabel="position")

@@ -8,9 +8,7 @@ from gilbert_tails.study.cases import Row
 
 
 def plot(rows: list[Row]) -> Figure:
-    questions = series.grouped(
-        rows, series.varying(rows, ("window", "intensity", "radius", "event")) or ["event"]
-    )
+    questions = series.grouped(rows, series.varying(rows, ("window", "intensity", "radius", "event")) or ["event"])
     methods = list(series.grouped(rows, ["method"]))
     figure = new_figure(4)
     panels = figure.subplots(2, len(questions), sharex="col", squeeze=False)
@@ -24,9 +22,7 @@ def plot(rows: list[Row]) -> Figure:
             )
             top.fill_between(samples, low, high, color=COLOURS[index], alpha=0.15, lw=0)
             top.plot(samples, estimates, color=COLOURS[index])
-            (handles[method],) = bottom.plot(
-                samples, errors, color=COLOURS[index], marker=MARKERS[index], markevery=3
-            )
+            (handles[method],) = bottom.plot(samples, errors, color=COLOURS[index], marker=MARKERS[index], markevery=3)
         best = min(group, key=lambda row: row["rel_error"] or 1)
         if best["estimate"]:
             top.set_ylim(0.7 * best["estimate"], 1.3 * best["estimate"])

@@ -13,9 +13,7 @@ def plot(rows: list[Row]) -> Figure:
     figure = new_figure(3.3)
     top, bottom = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     mean, ends = rows[0]["mean_points"], [row["point_count"] for row in rows]
-    counts = np.arange(
-        max(int(min(*ends, mean) - 2 * mean**0.5), 0), int(max(*ends, mean) + 2 * mean**0.5) + 2
-    )
+    counts = np.arange(max(int(min(*ends, mean) - 2 * mean**0.5), 0), int(max(*ends, mean) + 2 * mean**0.5) + 2)
     chances = np.exp(poisson.log_pmf(counts, mean))
     bottom.plot(counts, chances, color="0.4", drawstyle="steps-mid")
     for row, colour in zip(rows, COLOURS, strict=False):

@@ -22,9 +22,7 @@ def plot(rows: list[Row]) -> Figure:
     keys += ["method"] * bool(series.varying(rows, ["requested_method"]))
     across = max(_AXES, key=lambda key: len({_position(row, key) for row in rows}))
     groups = series.grouped(rows, [key for key in keys if key != across])
-    if len(groups) > len(COLOURS) or all(
-        len({_position(row, across) for row in each}) < 2 for each in groups.values()
-    ):
+    if len(groups) > len(COLOURS) or all(len({_position(row, across) for row in each}) < 2 for each in groups.values()):
         return _one_by_one(rows, keys or ["event"])
     figure = new_figure(3 + 0.1 * len(groups))
     axes = figure.subplots()

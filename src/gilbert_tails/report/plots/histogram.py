@@ -23,9 +23,7 @@ def plot(rows: list[Row]) -> Figure:
         axes.plot(deviation[~lower], shares[::-1].cumsum()[::-1][~lower], ls="--", label=f"upper tail{name}")
         if not keys and (spread := np.sqrt(shares @ deviation**2)):
             grid = np.linspace(0, np.abs(deviation).max(), 100)
-            axes.plot(
-                grid, ndtr(-grid / spread), color="0.5", ls=":", label="normal law of the same variance"
-            )
+            axes.plot(grid, ndtr(-grid / spread), color="0.5", ls=":", label="normal law of the same variance")
     axes.set(yscale="log", ylim=(0.5 / max(row["samples"] for row in histograms), 1))
     axes.set(xlabel=r"distance of the edge count from $\mu$", ylabel="share of samples beyond")
     axes.xaxis.set_major_formatter(PercentFormatter(1))

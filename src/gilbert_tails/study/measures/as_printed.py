@@ -33,9 +33,7 @@ class _PrintedRun(Run):
 
     def _off_by_one(self, rng: Rng, count: int) -> NDArray[np.float64]:
         question = self.question
-        crossings = run_crossings(question, Uniform(), rng, np.full(count, question.capacity)).outcomes[
-            "crossing"
-        ]
+        crossings = run_crossings(question, Uniform(), rng, np.full(count, question.capacity)).outcomes["crossing"]
         return np.take(question.log_tail, crossings + (1 if question.lower else -1), mode="clip")
 
 

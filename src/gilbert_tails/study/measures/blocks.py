@@ -35,8 +35,6 @@ def running_totals(job: Job, place: Place) -> Iterator[tuple[Row, Summary]]:
     totals: dict[str, Summary] = {}
     for file in job.inputs:
         for row in store.read_rows(place.folder / file):
-            block = Summary(
-                **{name: row[name] for name in _MOMENTS}, log_largest=tuple(row["log_largest"] or ())
-            )
+            block = Summary(**{name: row[name] for name in _MOMENTS}, log_largest=tuple(row["log_largest"] or ()))
             totals[row["case"]] = totals.get(row["case"], Summary()) + block
             yield row, totals[row["case"]]

@@ -43,9 +43,7 @@ def _picture(case: Case, seed: int) -> Row:
     candidates = (_candidate(question, method, proposal, rng) for _ in range(case["samples"]))
     log_value, points = max(candidates, key=lambda candidate: candidate[0] + rng.gumbel())
     # degrees[i]: the edges that point i brings with it
-    degrees = [
-        int((((points[:index] - point) ** 2).sum(axis=1) <= 1).sum()) for index, point in enumerate(points)
-    ]
+    degrees = [int((((points[:index] - point) ** 2).sum(axis=1) <= 1).sum()) for index, point in enumerate(points)]
     model = question.model
     return (
         setting_of(case, seed)
@@ -56,9 +54,7 @@ def _picture(case: Case, seed: int) -> Row:
 
 
 def sample(job: Job, place: Place) -> list[Any]:
-    return [
-        store.table([_picture(piece["case"], job.parameters["seed"]) for piece in job.parameters["pieces"]])
-    ]
+    return [store.table([_picture(piece["case"], job.parameters["seed"]) for piece in job.parameters["pieces"]])]
 
 
 def merge(job: Job, place: Place) -> list[Any]:

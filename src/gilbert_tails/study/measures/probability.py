@@ -73,9 +73,7 @@ def estimate_row(case: Case, seed: int, sampled: tuple[Row, Summary] | None) -> 
 
 def estimate_rows(job: Job, place: Place) -> list[Row]:
     final = {row["case"]: (row, total) for row, total in running_totals(job, place)}
-    return [
-        estimate_row(case, job.parameters["seed"], final.get(case["id"])) for case in job.parameters["cases"]
-    ]
+    return [estimate_row(case, job.parameters["seed"], final.get(case["id"])) for case in job.parameters["cases"]]
 
 
 def merge(job: Job, place: Place) -> list[Any]:

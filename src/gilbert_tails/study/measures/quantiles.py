@@ -25,8 +25,7 @@ def sample(job: Job, place: Place) -> list[Any]:
             rng = stream(job.parameters["seed"], f"{question.identity} quantiles", start // size)
             histogram.update(edge_counts(question.model, rng, min(size, piece["stop"] - start))[0].tolist())
         rows += [
-            {"case": piece["case"]["id"], "edges": edges, "count": histogram[edges]}
-            for edges in sorted(histogram)
+            {"case": piece["case"]["id"], "edges": edges, "count": histogram[edges]} for edges in sorted(histogram)
         ]
     return [store.table(rows)]
 
@@ -37,9 +36,7 @@ def merge(job: Job, place: Place) -> list[Any]:
         for row in store.read_rows(place.folder / file):
             histograms[row["case"]][row["edges"]] += row["count"]
     seed, levels = job.parameters["seed"], job.parameters["levels"]
-    rows = [
-        row for case in job.parameters["cases"] for row in _rows(case, seed, levels, histograms[case["id"]])
-    ]
+    rows = [row for case in job.parameters["cases"] for row in _rows(case, seed, levels, histograms[case["id"]])]
     return [store.table(rows)]
 
 

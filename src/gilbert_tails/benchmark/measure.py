@@ -1,0 +1,170 @@
+"""Take all measurements, one after another, as rows of section, subject, quantity and value."""
+
+import dataclasses
+import math
+import os
+import platform
+import re
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gilbert_tails import estimate, values
+from gilbert_tails.benchmark import peers
+from gilbert_tails.benchmark.timing import Work, blocks_of, seconds_each
+from gilbert_tails.estimators import registry
+from gilbert_tails.estimators.crossing import run_crossings
+from gilbert_tails.estimators.streams import Run, stream
+from gilbert_tails.kernels.proposals.uniform import Uniform
+from gilbert_tails.question import Question, ask
+from gilbert_tails.study import store
+from gilbert_tails.study.cases import Row
+from gilbert_tails.study.jobs import Job, Place
+
+Measurement = tuple[str, str, dict[str, Any]]  # section, subject, and a value for each quantity
+_COMMAND = [sys.executable, "-c", "from gilbert_tails.cli import main; main()"]
+# A child's peak memory starts from its parent's, so a small process stands between.
+_PEAK = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, stdout=s.DEVNULL); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"  # noqa: E501
+_MANY = 100_000  # samples, for a relative variance or a time on several cores
+
+
+def _question(problem: Row) -> Question:
+    return ask(problem["events"][0], problem["windows"][0], problem["intensities"][0])
+
+
+def _estimate(question: Question, settings: Row, **options: Any) -> Any:
+    model = question.model
+    return estimate(
+        question.event.text, window=model.window, intensity=model.intensity, seed=settings["seed"], **options
+    )
+
+
+def _timed(settings: Row, competitors: dict[Any, Work]) -> dict[Any, float]:
+    return seconds_each(competitors, settings["seconds"], settings["rounds"])
+
+
+def _once(function: Any) -> Work:
+    def work() -> int:
+        function()
+        return 1
+
+    return work
+
+
+def _one_sample(settings: Row) -> Iterator[Measurement]:
+    problem, rng = settings["headline"], stream(settings["seed"], "benchmark")
+    question = _question(problem)
+    peer = peers.Pyregg(question, problem["pyregg"], problem["level"], settings["seed"])
+    points = run_crossings(question, Uniform(), rng, np.full(100, question.capacity)).outcomes["crossing"].mean()
+    competitors = {
+        "our conditional sample": blocks_of(Run(question, "conditional", settings["seed"])),
+        "pyregg's conditional sample": lambda: peer.run(10).samples,
+        "one cKDTree edge count": peers.tree_count(question.model, rng),
+        "drawing the coordinates": peers.drawing(round(points) * question.model.dimension, rng),
+    }
+    for name, seconds in _timed(settings, competitors).items():
+        yield "sample", name, {"seconds": seconds}
+
+
+def _precision(settings: Row, problem: Row) -> Measurement:
+    """Our time is that of a whole call, tuning included. pyregg's is projected from its best sampler."""
+    question, target = _question(problem), settings["rel_error"]
+    peer = peers.Pyregg(question, problem["pyregg"], problem["level"], settings["seed"])
+    effort = settings["pyregg_seconds"], settings["pyregg_samples"]
+    runs = [peer.run_for(*effort, grid) for grid in settings["pyregg_grids"]]
+    # A short run understates the conditional estimator's variance. Ours is the same estimator.
+    variance = _estimate(question, settings, method="conditional", samples=_MANY).relative_variance
+    conditional = dataclasses.replace(peer.run_for(effort[0] / 3, 10), relative_variance=variance)
+    best = min([*runs, conditional], key=lambda run: run.work)
+    # Its runs are unbiased and independent, so pooled by their sample counts they are too.
+    total = sum(run.samples for run in runs)
+    theirs = sum(run.estimate * run.samples for run in runs) / total
+    their_error = math.sqrt(sum(run.relative_variance * run.estimate**2 * run.samples for run in runs)) / total
+    ours = _estimate(question, settings, samples=_MANY)
+    call = _once(partial(_estimate, question, settings, rel_error=target))
+    quantities = {
+        "method": ours.method,
+        "rel_error": target,
+        "seconds": _timed(settings, {"call": call})["call"],
+        "seconds_each": ours.seconds / ours.samples,
+        "relative_variance": ours.relative_variance,
+        "estimate": ours.estimate,
+        "pyregg_method": best.method,
+        "pyregg_seconds": best.work / target**2,
+        "pyregg_seconds_each": best.seconds_each,
+        "pyregg_relative_variance": best.relative_variance,
+        "pyregg_estimate": theirs,
+        "z": (ours.estimate - theirs) / math.hypot(ours.std_error, their_error),
+    }
+    return "precision", f"{values.show_window(question.model.window)}, {question.event.text}", quantities
+
+
+def _scaling(settings: Row) -> Iterator[Measurement]:
+    headline = _question(settings["headline"])
+    volume, intensity = math.prod(headline.model.window), headline.model.intensity
+    for dimension in settings["dimensions"]:
+        windows = {factor: [(volume * factor) ** (1 / dimension)] * dimension for factor in settings["area_factors"]}
+        for name, method in registry.METHODS.items():
+            for event in (headline.event.text, settings["upper_event"]):
+                questions = {factor: ask(event, window, intensity) for factor, window in windows.items()}
+                both_tails_alike = event != headline.event.text and name in ("crude", "conditional")
+                if both_tails_alike or not all(map(method.supports, questions.values())):
+                    continue
+                runs = {
+                    factor: blocks_of(Run(question, name, settings["seed"])) for factor, question in questions.items()
+                }
+                costs = seconds_each(runs, settings["seconds"] / 4, settings["rounds"])
+                tail = "lower" if event == headline.event.text else "upper"
+                each = {values.show(factor): cost / (volume * factor * intensity) for factor, cost in costs.items()}
+                yield "scaling", f"{dimension}D {name}, {tail}", each
+
+
+def _machine(settings: Row) -> Iterator[Measurement]:
+    question = _question(settings["headline"])
+    on = {
+        cores: partial(_estimate, question, settings, method="conditional", samples=_MANY, cores=cores)
+        for cores in (1, 2)
+    }
+    times = _timed(settings, {cores: _once(call) for cores, call in on.items()})
+    yield "machine", "2 cores against 1", {"speed-up": times[1] / times[2], "identical": float(on[1]() == on[2]())}
+    small = partial(subprocess.run, [*_COMMAND, *settings["small_command"]], check=True, capture_output=True)
+    yield "machine", "a small estimate, whole process", {"seconds": _timed(settings, {"": _once(small)})[""]}
+    model = question.model
+    command = [*_COMMAND, "estimate", question.event.text, "--window", values.show_window(model.window)]
+    command += ["--intensity", str(model.intensity), "--method", "conditional", "--samples"]
+    for samples in settings["memory_samples"]:
+        peak = int(subprocess.check_output([sys.executable, "-c", _PEAK, *command, str(samples)]))
+        yield (
+            "machine",
+            f"peak memory for {samples:,} samples",
+            {"MiB": peak / 2 ** (20 if sys.platform == "darwin" else 10)},
+        )
+    details = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
+    yield "machine", "processor", {"": f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores"}
+
+
+def measure(job: Job, place: Place) -> list[Any]:
+    settings = job.parameters
+    taken = [
+        *_one_sample(settings),
+        *(_precision(settings, problem) for problem in (settings["headline"], *settings["events"])),
+        *_scaling(settings),
+        *_machine(settings),
+    ]
+    rows = [
+        {
+            "section": section,
+            "subject": subject,
+            "quantity": quantity,
+            "text" if isinstance(value, str) else "value": value,
+        }
+        for section, subject, quantities in taken
+        for quantity, value in quantities.items()
+    ]
+    return [store.table(rows, {"section": str, "subject": str, "quantity": str, "value": float, "text": str})]

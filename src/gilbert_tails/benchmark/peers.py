@@ -1,0 +1,79 @@
+"""What we are measured against: pyregg, SciPy's k-d tree, and drawing the coordinates alone."""
+
+import importlib
+import itertools
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numba
+import numpy as np
+from scipy.spatial import cKDTree
+
+from gilbert_tails.benchmark.timing import Work
+from gilbert_tails.errors import InputError
+from gilbert_tails.estimators.sampler import Rng
+from gilbert_tails.model import Model
+from gilbert_tails.question import Question
+
+
+@dataclass(frozen=True)
+class PeerRun:
+    method: str
+    estimate: float
+    relative_variance: float
+    samples: int
+    seconds_each: float
+
+    @property
+    def work(self) -> float:
+        return self.relative_variance * self.seconds_each
+
+
+class Pyregg:
+    def __init__(self, question: Question, module: str, level: int | None, seed: int) -> None:
+        try:
+            self._module = importlib.import_module(f"pyregg.{module}")
+        except ImportError as error:
+            raise InputError(f"{error}: install the extra 'benchmark', as ./reproduce benchmark does") from None
+        model = question.model
+        self._setting: list[float] = [model.window[0], model.intensity, model.radius]
+        self._setting += [] if module in ("forest", "planar") else [question.limit if level is None else level]
+        self._seeds = itertools.count(seed)
+
+    def run(self, samples: int, grid: int | None = None) -> PeerRun:
+        """Its importance sampler on a grid, or else its conditional estimator."""
+        options: dict[str, Any] = {"max_iter": samples, "warm_up": samples, "tol": 0, "seed": next(self._seeds)}
+        options |= {"method": "ismc", "grid_res": grid} if grid else {"method": "cmc"}
+        started = time.perf_counter()
+        estimate, variance, done = self._module(*self._setting, **options)  # type: ignore[operator]
+        name = f"importance sampling, grid {grid}" if grid else "conditional"
+        return PeerRun(name, estimate, variance, done, (time.perf_counter() - started) / done)
+
+    def run_for(self, seconds: float, at_least: int, grid: int | None = None) -> PeerRun:
+        self.run(3, grid)  # compiles
+        return self.run(max(int(seconds / self.run(10, grid).seconds_each), at_least), grid)
+
+
+def tree_count(model: Model, rng: Rng) -> Work:
+    """One edge count of the mean number of points, which are drawn beforehand."""
+    sets = itertools.cycle(rng.random((50, round(model.mean_points), model.dimension)) * model.window)
+
+    def count() -> int:
+        cKDTree(next(sets)).query_pairs(model.radius, output_type="ndarray")
+        return 1
+
+    return count
+
+
+@numba.njit  # type: ignore[untyped-decorator]
+def _fill(rng: Rng, coordinates: Any, repeats: int) -> int:
+    for _ in range(repeats):
+        for index in range(len(coordinates)):
+            coordinates[index] = rng.random()
+    return repeats
+
+
+def drawing(numbers: int, rng: Rng) -> Work:
+    coordinates = np.empty(numbers)
+    return lambda: _fill(rng, coordinates, 1000)

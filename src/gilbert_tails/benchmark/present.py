@@ -1,0 +1,95 @@
+"""The benchmark's measurements as Markdown tables and a plot."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gilbert_tails.report import latex
+from gilbert_tails.report.figures import as_pdf_and_png, new_figure
+from gilbert_tails.report.formatting import significant
+from gilbert_tails.study import store
+from gilbert_tails.study.files import FORMAT_VERSION
+from gilbert_tails.study.jobs import Job, Place
+
+Section = dict[str, dict[str, Any]]
+
+
+def _table(headings: list[str], rows: Iterable[list[Any]]) -> str:
+    cells = [[significant(cell) if isinstance(cell, float) else cell for cell in row] for row in rows]
+    return "".join(f"| {' | '.join(line)} |\n" for line in [headings, ["---"] * len(headings), *cells])
+
+
+def _markdown(sections: dict[str, Section]) -> str:
+    ours = next(iter(sections["sample"].values()))["seconds"]
+    precision, scaling = sections["precision"], sections["scaling"]
+    first, *larger = next(iter(scaling.values()))
+    target = f"{next(iter(precision.values()))['rel_error']:.0%}"
+    tables = {
+        "One sample": _table(
+            ["", "µs", "times ours"],
+            ([name, 1e6 * row["seconds"], row["seconds"] / ours] for name, row in sections["sample"].items()),
+        ),
+        f"Time to {target} relative error": _table(
+            ["case", "`auto` runs", "ours, s", "pyregg's best", "pyregg, s", "times faster", "without tuning"],
+            (
+                [name, row["method"], row["seconds"], row["pyregg_method"], row["pyregg_seconds"], *_speed_ups(row)]
+                for name, row in precision.items()
+            ),
+        ),
+        "Agreement, variance and cost": _table(
+            ["case", "ours", "pyregg", "z", "our rel. variance", "pyregg's", "our µs a sample", "pyregg's"],
+            (
+                [name, row["estimate"], row["pyregg_estimate"], f"{row['z']:+.1f}"]
+                + [row["relative_variance"], row["pyregg_relative_variance"]]
+                + [1e6 * row["seconds_each"], 1e6 * row["pyregg_seconds_each"]]
+                for name, row in precision.items()
+            ),
+        ),
+        "Cost of a point as the window grows": _table(
+            ["method, tail", "ns a point", *(f"relative, at {factor} times the volume" for factor in larger)],
+            (
+                [name, 1e9 * row[first], *(row[factor] / row[first] for factor in larger)]
+                for name, row in scaling.items()
+            ),
+        ),
+        "The whole program": _table(
+            ["", "", ""],
+            (
+                [name, quantity, ("yes" if value else "NO") if quantity == "identical" else value]
+                for name, row in sections["machine"].items()
+                for quantity, value in row.items()
+            ),
+        ),
+    }
+    return f"<!-- format version {FORMAT_VERSION} -->\n" + "\n".join(
+        f"## {title}\n\n{table}" for title, table in tables.items()
+    )
+
+
+def _speed_ups(row: dict[str, Any]) -> list[float]:
+    sampling = row["relative_variance"] * row["seconds_each"] / row["rel_error"] ** 2
+    return [row["pyregg_seconds"] / row["seconds"], row["pyregg_seconds"] / sampling]
+
+
+def _plot(precision: Section) -> Figure:
+    figure = new_figure(3.2)
+    axes, places = figure.subplots(), np.arange(len(precision))
+    times = {key: [row[key] for row in precision.values()] for key in ("seconds", "pyregg_seconds")}
+    axes.hlines(places, *times.values(), color="0.8")
+    axes.plot(times["seconds"], places, "o", ms=6, label="gilbert-tails")
+    axes.plot(times["pyregg_seconds"], places, "s", ms=6, label="pyregg at its best")
+    names = [name.split(", ") for name in precision]
+    axes.set_yticks(places, [f"{latex.event(event)}, {window}" for window, event in names])
+    axes.set(xscale="log", xlabel="seconds to the same relative error, on one core", ylim=(len(places) - 0.5, -0.5))
+    axes.legend(loc="upper right")
+    return figure
+
+
+def present(job: Job, place: Place) -> list[Any]:
+    sections: dict[str, Section] = {}
+    for row in store.read_rows(place.folder / job.inputs[0]):
+        subject = sections.setdefault(row["section"], {}).setdefault(row["subject"], {})
+        subject[row["quantity"]] = row["text"] or row["value"]
+    return [_markdown(sections).encode(), *as_pdf_and_png(lambda: _plot(sections["precision"]))]

@@ -1,0 +1,31 @@
+"""Timing that is fair on a noisy machine."""
+
+import itertools
+import statistics
+import time
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from gilbert_tails.estimators.streams import Run, block_size
+
+Key = TypeVar("Key")
+Work = Callable[[], int]  # does some samples, and says how many
+
+
+def seconds_each(competitors: Mapping[Key, Work], seconds: float, rounds: int) -> dict[Key, float]:
+    """Median seconds for a sample. Competitors take turns, after one untimed call that compiles."""
+    timings: dict[Key, list[float]] = {name: [] for name in competitors}
+    for work in competitors.values():
+        work()
+    for _, (name, work) in itertools.product(range(rounds), competitors.items()):
+        started, done = time.perf_counter(), 0
+        while (elapsed := time.perf_counter() - started) < seconds:
+            done += work()
+        timings[name].append(elapsed / done)
+    return {name: statistics.median(each) for name, each in timings.items()}
+
+
+def blocks_of(run: Run) -> Work:
+    """Whole blocks, as `estimate()` draws them: seeding and summarising included."""
+    indices = itertools.count()
+    return lambda: run.block(index := next(indices), (index + 1) * block_size(run.question)).samples
