@@ -12,12 +12,13 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import registry, trust
 from gilbert_tails.estimators.conclusion import conclude, exactly
-from gilbert_tails.estimators.streams import Run, sample_work, stream
+from gilbert_tails.estimators.streams import Run, block_size, sample_work, stream
 from gilbert_tails.estimators.summary import Summary
 from gilbert_tails.question import ask
 from gilbert_tails.result import Estimate
 
 DEFAULT_SAMPLES = 10_000
+_SHORT_RUN = 2 * trust.FEWEST_EFFECTIVE
 _DEFAULT_BUDGET = 6e9  # in uniform points: a few minutes on one core
 
 
@@ -80,14 +81,23 @@ def estimate(
         pool.submit(lambda: run.sampler.draw(stream(run.seed, "compile"), 0)).result()
         if budget is None:
             budget = DEFAULT_SAMPLES if target is None else _default_budget(run)
-        return _sample(run, _in_order(pool, threads, run, budget), budget, target, progress)
+        started = time.perf_counter()
+        total = None if target is None else pool.submit(_short_run, run, budget, target).result()
+        total = total or _sample(_in_order(pool, threads, run, budget), budget, target, progress)
+        seconds = time.perf_counter() - started
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+    result = conclude(question, run.method, run.seed, run.sampler.settings, total)
+    if target is not None and total.rel_error > target:
+        result.warnings.append(
+            f"The budget of {budget:,} samples ran out before the relative error reached {target:g}. Raise max_samples."
+        )
+    return dataclasses.replace(result, seconds=seconds)
 
 
 def _default_budget(run: Run) -> int:
     affordable = _DEFAULT_BUDGET / (sample_work(run.question) * registry.METHODS[run.method].cost)
-    return max(int(float(f"{affordable:.0e}")), 2 * trust.FEWEST_EFFECTIVE)
+    return max(int(float(f"{affordable:.0e}")), _SHORT_RUN)
 
 
 def _in_order(pool: ThreadPoolExecutor, threads: int, run: Run, samples: int) -> Iterator[Summary]:
@@ -99,29 +109,30 @@ def _in_order(pool: ThreadPoolExecutor, threads: int, run: Run, samples: int) ->
         pending.extend(itertools.islice(futures, 1))
 
 
+def _precise(total: Summary, target: float) -> bool:
+    return total.rel_error <= target and trust.has_enough_samples(total)
+
+
+def _short_run(run: Run, budget: int, target: float) -> Summary | None:
+    """The start of the first block, if that is precise enough already."""
+    if min(budget, block_size(run.question)) <= _SHORT_RUN:
+        return None
+    start = run.block(0, _SHORT_RUN)
+    return start if start.squares and _precise(start, target) else None
+
+
 def _sample(
-    run: Run,
-    blocks: Iterator[Summary],
-    budget: int,
-    target: float | None,
-    progress: Callable[[float], None] | None,
-) -> Estimate:
-    started, total, precise = time.perf_counter(), Summary(), False
+    blocks: Iterator[Summary], budget: int, target: float | None, progress: Callable[[float], None] | None
+) -> Summary:
+    total = Summary()
     for block in blocks:
         total += block
         done = total.samples / budget
         if target is not None:
-            precise = total.rel_error <= target and trust.has_enough_samples(total)
             enough = total.effective_samples / trust.FEWEST_EFFECTIVE
             done = max(done, min((target / max(total.rel_error, target)) ** 2, enough))
         if progress:
             progress(done)
-        if precise:
+        if target is not None and _precise(total, target):
             break
-    seconds = time.perf_counter() - started
-    result = conclude(run.question, run.method, run.seed, run.sampler.settings, total)
-    if target is not None and total.rel_error > target:
-        result.warnings.append(
-            f"The budget of {budget:,} samples ran out before the relative error reached {target:g}. Raise max_samples."
-        )
-    return dataclasses.replace(result, seconds=seconds)
+    return total

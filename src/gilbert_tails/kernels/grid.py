@@ -19,7 +19,6 @@ from gilbert_tails.kernels.vectors import SLOTS, scan
 GRID_AXES = 3  # Further axes are left to the exact comparison.
 _CELL_BITS = 13  # 16-bit coordinates wrap around every 8 cells, so their precision is the same in any window.
 _CROWDED = 1 << 30  # Marks a cell next to one whose slots have overflowed.
-_LATEST, _FILLED = 0, 1
 
 
 class Grid(NamedTuple):
@@ -33,7 +32,8 @@ class Grid(NamedTuple):
     inner: int  # Squared lattice distances below this are surely edges,
     band: int  # and those at least this much above it surely not.
     slots: NDArray[np.uint32]
-    cells: Integers
+    latest: Integers  # each cell's last point
+    filled: Integers  # how many it has
     earlier: Integers  # each point's predecessor in its cell
     points: Floats
     found: Integers  # what `neighbours` found
@@ -72,7 +72,8 @@ def make_grid(sides: Point, mean_points: float, capacity: int, reach: float = 1.
         inner=inner,
         band=math.ceil((scale + rounding) ** 2) - inner,
         slots=slots[misalignment : misalignment - 16],
-        cells=np.empty((math.prod(shape), 2), np.int32),
+        latest=np.empty(math.prod(shape), np.int32),
+        filled=np.empty(math.prod(shape), np.int32),
         earlier=np.empty(capacity, np.int32),
         points=np.empty((capacity, len(sides))),
         found=np.empty(capacity + 1, np.int32),
@@ -86,9 +87,8 @@ def clear(grid: Grid) -> None:
         # An empty slot sits four cells away along the first axis: as far as 16 bits allow.
         far = (((index + 3) << _CELL_BITS) + (1 << _CELL_BITS) // 2) & 0xFFFF
         grid.slots[index * slab : (index + 1) * slab] = far
-    for cell in range(len(grid.cells)):
-        grid.cells[cell, _LATEST] = -1
-        grid.cells[cell, _FILLED] = 0
+    grid.latest[:] = -1
+    grid.filled[:] = 0
 
 
 @inline
@@ -127,8 +127,9 @@ def _locate(grid: Grid, point: Point) -> tuple[int, tuple[int, ...]]:
     cell, words = 0, grid.words
     for axis in range(len(grid.strides)):
         position = int(point[axis] * grid.scale)
-        cell += ((position >> _CELL_BITS) + 1) * grid.strides[axis]
-        words = tuple_setitem(words, axis // 2, words[axis // 2] | (position & 0xFFFF) << 16 * (axis % 2))
+        cell += ((position >> _CELL_BITS) + 1) * (grid.strides[axis] if axis + 1 < len(grid.strides) else 1)
+        packed = words[axis // 2] | position << 16 if axis % 2 else position & 0xFFFF
+        words = tuple_setitem(words, axis // 2, packed)
     return cell, words
 
 
@@ -137,19 +138,18 @@ def insert(grid: Grid, point: Point, index: int) -> None:
     cell, words = _locate(grid, point)
     for axis in range(len(point)):
         grid.points[np.uintp(index), axis] = point[axis]
-    record = grid.cells[np.uintp(cell)]
-    grid.earlier[np.uintp(index)] = record[_LATEST]
-    record[_LATEST] = index
-    slot = record[_FILLED] & (_CROWDED - 1)
-    record[_FILLED] += 1
+    grid.earlier[np.uintp(index)] = grid.latest[np.uintp(cell)]
+    grid.latest[np.uintp(cell)] = index
+    slot = grid.filled[np.uintp(cell)] & (_CROWDED - 1)
+    grid.filled[np.uintp(cell)] += 1
     if slot < grid.depth * SLOTS:
-        block = (cell * grid.depth + slot // SLOTS) * len(words)
+        first = cell * grid.depth * SLOTS * len(words) + slot + (slot & -SLOTS) * (len(words) - 1)
         for plane in range(len(words)):
-            grid.slots[np.uintp((block + plane) * SLOTS + slot % SLOTS)] = words[plane]
+            grid.slots[np.uintp(first + plane * SLOTS)] = words[plane]
     elif slot == grid.depth * SLOTS:
         for row in grid.rows:
             for nearby in range(cell + row, cell + row + 3):
-                grid.cells[nearby, _FILLED] |= _CROWDED
+                grid.filled[nearby] |= _CROWDED
 
 
 @helper
@@ -159,7 +159,7 @@ def neighbours(grid: Grid, point: Point, excluded: int, reach: float) -> int:
     count = 0
     for row in grid.rows:
         for nearby in range(cell + row, cell + row + 3):
-            index = grid.cells[np.uintp(nearby), _LATEST]
+            index = grid.latest[np.uintp(nearby)]
             while index >= 0:
                 grid.found[np.uintp(count)] = index
                 count += (squared_distance(grid, point, index) <= reach * reach) & (index != excluded)
@@ -184,7 +184,7 @@ def degree_at(grid: Grid, point: Point) -> int:
     """The exact number of the grid's points within distance 1."""
     cell, words = _locate(grid, point)
     start = cell * grid.depth * SLOTS * len(words)
-    count, margin = scan(grid.slots, start, grid.slot_rows, grid.depth, words, grid.inner)
-    if margin < grid.band or grid.cells[np.uintp(cell), _FILLED] >= _CROWDED:
+    count, unsure = scan(grid.slots, start, grid.slot_rows, grid.depth, words, grid.inner, grid.band)
+    if unsure or grid.filled[np.uintp(cell)] >= _CROWDED:
         return neighbours(grid, point, -1, 1.0)
     return int(count)

@@ -26,8 +26,8 @@ def _broadcast(builder: Any, value: Any) -> Any:
     return _pick(builder, first, [0] * SLOTS)
 
 
-def _reduce(builder: Any, operation: str, vector: Any) -> Any:
-    name = f"llvm.vector.reduce.{operation}.v{vector.type.count}i32"
+def _sum(builder: Any, vector: Any) -> Any:
+    name = f"llvm.vector.reduce.add.v{vector.type.count}i32"
     function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_I32, [vector.type]), name)
     return builder.zext(builder.call(function, [vector]), ir.IntType(64))
 
@@ -37,50 +37,54 @@ def _shorts_at(builder: Any, data: Any, index: Any) -> Any:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def scan(typing: Any, slots: Any, start: Any, rows: Any, depth: Any, query: Any, inner: Any) -> Any:
+def scan(typing: Any, slots: Any, start: Any, rows: Any, depth: Any, query: Any, inner: Any, band: Any) -> Any:
     """Compare a packed point with the 3 * `depth` blocks at `start + row`, for each row.
 
     A block is one vector for each word of `query`, and a word is two 16-bit coordinates, whose
-    differences wrap around. Returns how many squared distances lie below `inner`, and the least
-    amount by which any other exceeds it.
+    differences wrap around. Returns how many squared distances lie below `inner`, and whether any
+    other lies less than `band` above it.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(slots)(context, builder, arguments[0]).data
-        first, offsets, blocks, words, bound = arguments[1:]
+        first, offsets, blocks, words = arguments[1:5]
+        bound, width = (_broadcast(builder, value) for value in arguments[5:])
         centre = [builder.bitcast(_broadcast(builder, w), _SHORTS) for w in cgutils.unpack_tuple(builder, words)]
-        bound = _broadcast(builder, bound)
         count = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, None))
         least = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, [-1] * SLOTS))
         block_size = SLOTS * len(centre)
 
-        def squared_distances(index: Any) -> Any:
-            total = ir.Constant(_PACKED, None)
+        def compare(index: Any) -> None:
+            distances = ir.Constant(_PACKED, None)
             for plane, word in enumerate(centre):
                 pointer = _shorts_at(builder, data, builder.add(index, index.type(SLOTS * plane)))
                 difference = builder.sext(builder.sub(word, builder.load(pointer, align=4)), _WIDE)
                 squares = builder.mul(difference, difference)
                 even, odd = (_pick(builder, squares, list(range(half, LANES, 2))) for half in (0, 1))
-                total = builder.add(total, builder.add(even, odd))
-            return total
+                distances = builder.add(distances, builder.add(even, odd))
+            excess, so_far = builder.sub(distances, bound), builder.load(least)
+            if len(centre) == 1:  # Two squares leave the sign bit free, and it is the cheaper test.
+                inside = builder.lshr(excess, ir.Constant(_PACKED, [31] * SLOTS))
+            else:
+                inside = builder.zext(builder.icmp_unsigned("<", distances, bound), _PACKED)
+            builder.store(builder.add(builder.load(count), inside), count)
+            builder.store(builder.select(builder.icmp_unsigned("<", excess, so_far), excess, so_far), least)
 
-        with cgutils.for_range(builder, blocks) as loop:
-            base = builder.add(first, builder.mul(loop.index, first.type(3 * block_size)))
+        def compare_rows(part: Any) -> None:
+            base = builder.add(first, builder.mul(part, first.type(3 * block_size)))
             for offset in cgutils.unpack_tuple(builder, offsets):
-                row = builder.add(base, offset)
                 for block in range(3):
-                    distances = squared_distances(builder.add(row, row.type(block * block_size)))
-                    inside = builder.zext(builder.icmp_unsigned("<", distances, bound), _PACKED)
-                    builder.store(builder.add(builder.load(count), inside), count)
-                    excess, so_far = builder.sub(distances, bound), builder.load(least)
-                    builder.store(builder.select(builder.icmp_unsigned("<", excess, so_far), excess, so_far), least)
-        results = [
-            _reduce(builder, "add", builder.load(count)),
-            _reduce(builder, "umin", builder.load(least)),
-        ]
+                    compare(builder.add(builder.add(base, offset), first.type(block * block_size)))
+
+        compare_rows(first.type(0))  # Most grids have a depth of 1, and so skip the loop.
+        with cgutils.for_range(builder, blocks, start=blocks.type(1)) as loop:
+            compare_rows(loop.index)
+        close = builder.bitcast(builder.icmp_unsigned("<", builder.load(least), width), ir.IntType(SLOTS))
+        results = [_sum(builder, builder.load(count)), builder.icmp_unsigned("!=", close, close.type(0))]
         return context.make_tuple(builder, signature.return_type, results)
 
-    return types.UniTuple(types.int64, 2)(slots, types.int64, rows, types.int64, query, types.int64), generate
+    whole = types.int64
+    return types.Tuple((whole, types.boolean))(slots, whole, rows, whole, query, whole, whole), generate
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -96,6 +100,6 @@ def reduce_weights(typing: Any, weights: Any, start: Any, losses: Any, offset: A
         product = builder.mul(builder.zext(before, _WIDE), builder.zext(builder.load(source, align=2), _WIDE))
         taken = builder.lshr(product, ir.Constant(_WIDE, [WEIGHT_BITS] * LANES))
         builder.store(builder.sub(before, builder.trunc(taken, _SHORTS)), target, align=2)
-        return _reduce(builder, "add", taken)
+        return _sum(builder, taken)
 
     return types.int64(weights, types.int64, losses, types.int64), generate
