@@ -19,6 +19,20 @@ include: "workflow/rules/audit.smk"
 include: "workflow/rules/benchmark.smk"
 
 
+# These take a second or so, and the PDF needs TeX, so a cluster leaves them on the submitting machine.
+localrules:
+    estimates,
+    compare,
+    table,
+    figure,
+    render,
+    paper,
+    arxiv,
+    manifest,
+    freeze,
+    benchmark,
+
+
 rule all:
     default_target: True
     input:

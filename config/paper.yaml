@@ -46,9 +46,9 @@ experiments:
     windows: 25x25
     samples: 1e5
     grids:
-      - {events: edges < 0.8*3795.742944, methods: [conditional, tilted]}
+      - {events: &theirs [edges < 0.8*3795.742944, edges > 1.2*3795.742944], methods: conditional}
+      - {events: *theirs, methods: tilted, samples: 5000}
       - {events: edges < 0.8*3795.742944, methods: thinning, gamma: 1.018}
-      - {events: edges > 1.2*3795.742944, methods: [conditional, tilted]}
       - {events: edges > 1.2*3795.742944, methods: clustering, gamma: 1.01}
   as_printed:
     measure: as_printed
@@ -79,7 +79,7 @@ experiments:
     windows: *squares
     events: [edges <= 0.5*mean, edges >= 2*mean]
     methods: tilted
-    samples: 5e4
+    samples: 2e4
   deviations:
     windows: *squares
     events: [edges <= 0.3*mean, edges <= 0.4*mean, edges <= 0.5*mean, edges <= 0.6*mean, edges <= 0.7*mean,
@@ -96,8 +96,9 @@ experiments:
   line:
     windows: 10
     events: [edges <= 2, edges <= 3, edges <= 5, edges <= 10]
-    methods: [sweep, blocked]
-    samples: 1e6
+    grids:
+      - {methods: sweep, samples: 1e6}
+      - {methods: blocked, samples: 1e5}
   coverage:
     measure: coverage
     replications: 2000
@@ -114,7 +115,7 @@ experiments:
     samples: 1e6
     grids:
       - {windows: 5, events: *few_edges, methods: exact}
-      - {windows: 8x8, events: [edges < 0.7*mean, edges > 1.5*mean, edges >= 2*mean], methods: tilted}
+      - {windows: 8x8, events: [edges < 0.7*mean, edges > 1.5*mean, edges >= 2*mean], methods: tilted, samples: 2e5}
       - {windows: 10x10, intensities: 0.1, events: edges > 20, methods: clump}
       - {windows: 6x6, intensities: 0.65, events: triangles <= 0, methods: blocked}
 

@@ -19,8 +19,16 @@ experiments:
   half_double: {samples: 500}
   deviations: {samples: 200}
   sparse: {samples: 5000}
-  line: {samples: 1e4, methods: sweep}
-  coverage: {replications: 20}
-  precise: {samples: 2e4}
+  line: {grids: [{methods: sweep, samples: 1e5}]}
+  coverage:
+    replications: 100
+    grids:
+      - {windows: 5, events: edges <= 1, methods: sweep, samples: 1e4}
+      - {windows: 8x8, events: edges >= 2*mean, methods: tilted, samples: 300}
+  precise:
+    samples: 2e4
+    grids:
+      - {windows: 5, events: edges <= 1}
+      - {windows: 8x8, events: edges >= 2*mean}
   convergence: {samples: 4000}
   rare_graphs: {samples: 20}

@@ -27,7 +27,7 @@ from gilbert_tails.study.cases import Row
 from gilbert_tails.study.jobs import Job, Place
 
 Measurement = tuple[str, str, dict[str, Any]]  # section, subject, and a value for each quantity
-_COMMAND = [sys.executable, "-c", "from gilbert_tails.cli import main; main()"]
+_COMMAND = [sys.executable, "-m", "gilbert_tails"]
 # A child's peak memory starts from its parent's, so a small process stands between.
 _PEAK = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, stdout=s.DEVNULL); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"  # noqa: E501
 _MANY = 100_000  # samples, for a relative variance or a time on several cores

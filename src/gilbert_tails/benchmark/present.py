@@ -41,9 +41,7 @@ def _markdown(sections: dict[str, Section]) -> str:
         "Agreement, variance and cost": _table(
             ["case", "ours", "pyregg", "z", "our rel. variance", "pyregg's", "our µs a sample", "pyregg's"],
             (
-                [name, row["estimate"], row["pyregg_estimate"], f"{row['z']:+.1f}"]
-                + [row["relative_variance"], row["pyregg_relative_variance"]]
-                + [1e6 * row["seconds_each"], 1e6 * row["pyregg_seconds_each"]]
+                [name, row["estimate"], row["pyregg_estimate"], f"{row['z']:+.1f}", *_variances_and_costs(row)]
                 for name, row in precision.items()
             ),
         ),
@@ -68,6 +66,11 @@ def _markdown(sections: dict[str, Section]) -> str:
     )
 
 
+def _variances_and_costs(row: dict[str, Any]) -> list[float]:
+    costs = [1e6 * row["seconds_each"], 1e6 * row["pyregg_seconds_each"]]
+    return [row["relative_variance"], row["pyregg_relative_variance"], *costs]
+
+
 def _speed_ups(row: dict[str, Any]) -> list[float]:
     sampling = row["relative_variance"] * row["seconds_each"] / row["rel_error"] ** 2
     return [row["pyregg_seconds"] / row["seconds"], row["pyregg_seconds"] / sampling]
@@ -77,7 +80,7 @@ def _plot(precision: Section) -> Figure:
     figure = new_figure(3.2)
     axes, places = figure.subplots(), np.arange(len(precision))
     times = {key: [row[key] for row in precision.values()] for key in ("seconds", "pyregg_seconds")}
-    axes.hlines(places, *times.values(), color="0.8")
+    axes.hlines(places, times["seconds"], times["pyregg_seconds"], color="0.8")
     axes.plot(times["seconds"], places, "o", ms=6, label="gilbert-tails")
     axes.plot(times["pyregg_seconds"], places, "s", ms=6, label="pyregg at its best")
     names = [name.split(", ") for name in precision]

@@ -11,6 +11,7 @@ from gilbert_tails.kernels.proposals.clump import COMPONENT, Clump, make_clump
 from gilbert_tails.question import Question
 
 _COMPONENTS = 5
+_WIDEST = 0.45  # Looser clumps are left to the tilted proposal too.
 
 
 def components_for(question: Question) -> NDArray[np.void]:
@@ -18,14 +19,16 @@ def components_for(question: Question) -> NDArray[np.void]:
     splits = droplets(question)
     plausibility = np.exp((splits.cost.min() - splits.cost) / 3)
     quantiles = (np.arange(_COMPONENTS) + 0.5) / _COMPONENTS
-    chosen = np.searchsorted(np.cumsum(plausibility) / plausibility.sum(), quantiles)
-    # The bulk alone gets between a tenth and half of the samples.
-    tilted_chance = 0.1 + 0.4 * plausibility[-1]
+    # Small clumps need no planting: the tilted proposal finds them.
+    need = plausibility * (splits.size + 1) ** 2
+    chosen = np.searchsorted(np.cumsum(need) / need.sum(), quantiles)
+    # The bulk alone gets between a tenth and three tenths of the samples.
+    tilted_chance = 0.1 + 0.2 * plausibility[-1]
     components = np.empty(_COMPONENTS, COMPONENT)
     components["chance"] = (1 - tilted_chance) / _COMPONENTS
     components["final"] = (splits.size + splits.bulk_points)[chosen]
     components["share"] = np.minimum(splits.size[chosen] / components["final"], 0.999)
-    components["spread"] = splits.spread[chosen]
+    components["spread"] = np.minimum(splits.spread[chosen], _WIDEST)
     components["excess"] = splits.bulk_excess[chosen]
     return components
 

@@ -68,6 +68,17 @@ def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
     )
 
 
+def _skewed_interval(summary: Summary) -> list[float]:
+    """Student's interval relative to the mean, after Hall's transformation that removes skewness."""
+    quantile = float(stdtrit(summary.samples - 1, (1 + CONFIDENCE) / 2))
+    skew = summary.cubes / summary.squares**1.5 if summary.squares**1.5 else 0.0  # of the mean
+
+    def untransformed(z: float) -> float:
+        return 3 / skew * (math.cbrt(1 + skew * (z - skew / 6)) - 1) if abs(skew) > 1e-6 else z
+
+    return [1 - untransformed(z) * summary.rel_error for z in (quantile, -quantile)]
+
+
 def _bound_without_hits(question: Question, method: str, samples: int) -> float:
     if METHODS[method].bounded:
         return -math.expm1(math.log(1 - CONFIDENCE) / samples)
@@ -87,8 +98,7 @@ def conclude(question: Question, method: str, seed: int, settings: dict[str, flo
     if method == "crude":
         low, high = binomial_interval(summary.hits, summary.samples)
     else:
-        margin = float(stdtrit(summary.samples - 1, (1 + CONFIDENCE) / 2)) * summary.rel_error
-        low, high = min(max(value * (1 - margin), 0.0), 1.0), min(value * (1 + margin), 1.0)
+        low, high = (min(max(value * end, 0.0), 1.0) for end in _skewed_interval(summary))
     gain = (1 - value) / value / variance if 0 < value < 1 and variance else math.inf
     return Estimate(
         **common,

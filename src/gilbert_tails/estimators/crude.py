@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from gilbert_tails.estimators.crossing import Crossings, run_crossings
 from gilbert_tails.estimators.sampler import Rng, Sampler
-from gilbert_tails.kernels.proposals.uniform import Uniform
 from gilbert_tails.events import MAX_LEVEL, parse_event
+from gilbert_tails.kernels.proposals.uniform import Uniform
 from gilbert_tails.model import Model
 from gilbert_tails.question import Question
 

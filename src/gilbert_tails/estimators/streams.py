@@ -25,7 +25,8 @@ def sample_work(question: Question) -> float:
     model = question.model
     degree = 2 * model.mean_edges / model.mean_points
     by_statistic = {"edges": 1, "missing_edges": 1, "planar": 30}.get(question.statistic, 3)
-    return question.capacity * (1 + degree / 10) * by_statistic
+    points = model.mean_points + 10 if question.lower else question.capacity
+    return points * (1 + degree / 10) * by_statistic
 
 
 def block_size(question: Question) -> int:

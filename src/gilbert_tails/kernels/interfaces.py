@@ -8,7 +8,7 @@ points before it.
 from typing import Any
 
 from gilbert_tails.kernels.grid import Grid, degree_at, uniform_point
-from gilbert_tails.kernels.jit import Integers, Point, Rng, generic
+from gilbert_tails.kernels.jit import Members, Point, Rng, generic
 
 
 @generic
@@ -43,7 +43,7 @@ def observe(proposal: Any, grid: Grid, statistic: Any, new: int, degree: int, va
 
 
 @generic
-def block(proposal: Any, grid: Grid, members: Integers | tuple[int, ...]) -> None:
+def block(proposal: Any, grid: Grid, members: Members) -> None:
     """Draw no more points that would be joined to all of `members`."""
 
 

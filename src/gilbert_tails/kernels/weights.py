@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gilbert_tails.kernels.grid import Grid, point_at, uniform_point
-from gilbert_tails.kernels.jit import Integers, Point, Rng, State, helper, inline, state
+from gilbert_tails.kernels.jit import Members, Point, Rng, State, helper, inline, state
 from gilbert_tails.kernels.lattice import AXES, Cell, Lattice, cell_of, lift, nearby, point_in, unravel
 from gilbert_tails.kernels.vectors import LANES, WEIGHT_BITS, reduce_weights
 
@@ -123,7 +123,7 @@ def _farthest(lattice: Lattice, axis: int, cell: int, coordinate: float) -> floa
 
 
 @inline
-def _common_range(lattice: Lattice, grid: Grid, members: Integers | tuple[int, ...], axis: int) -> range:
+def _common_range(lattice: Lattice, grid: Grid, members: Members, axis: int) -> range:
     low, high = -math.inf, math.inf
     for member in members:
         coordinate = lift(point_at(grid, member))[axis]
@@ -133,7 +133,7 @@ def _common_range(lattice: Lattice, grid: Grid, members: Integers | tuple[int, .
 
 
 @helper
-def erase(weights: Weights, grid: Grid, members: Integers | tuple[int, ...]) -> None:
+def erase(weights: Weights, grid: Grid, members: Members) -> None:
     """Zero the cells that lie wholly within distance 1 of every member."""
     lattice = weights.lattice
     taken = 0

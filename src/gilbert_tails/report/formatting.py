@@ -64,7 +64,9 @@ _STYLES: dict[tuple[str, ...], Callable[[Row, str], str]] = {
     ("sample_mean",): lambda row, field: f"{row[field]:.2f} ± {row['sample_mean_error']:.2f}",
     ("pareto_k",): lambda row, field: f"{row[field]:.2f}",
     ("effective_samples",): lambda row, field: _whole(int(row[field])),
-    ("rel_error",): lambda row, field: f"{float(f'{100 * row[field]:.2g}'):g}%",
+    ("rel_error",): lambda row, field: (
+        f"{100 * row[field]:#.2g}".rstrip(".") + "%" if 0 < row[field] < 0.99 else f"{row[field]:.0%}"
+    ),
     ("false_alarms",): lambda row, field: f"{row[field]:.0%}",
     ("deviation",): lambda row, field: f"{row[field]:+.1%}",
     ("coverage", "coverage_low", "coverage_high", "warned", "silent_misses"): lambda row, field: f"{row[field]:.1%}",

@@ -36,7 +36,7 @@ def find(folders: tuple[Path, ...], name: str) -> Path | None:
 def environment(folders: tuple[Path, ...]) -> jinja2.Environment:
     def load(name: str) -> tuple[str, str, None] | None:
         path = find(folders, name)
-        return path and (read_text(path), str(path), None)
+        return (read_text(path), str(path), None) if path else None
 
     jinja = jinja2.Environment(
         "<%", "%>", "<<", ">>", "<#", "#>",

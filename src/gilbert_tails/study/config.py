@@ -110,24 +110,24 @@ class Strict(BaseModel):
 class Grid(Strict):
     """Lists that expand to every combination."""
 
-    windows: Windows | None = Field(None, description="Boxes, such as 20x20 or [20, 20].")
-    intensities: Positives | None = Field(None, description="Points in a unit of volume.")
-    radii: Positives | None = Field(None, description="Points at most this far apart are joined. Default: 1.")
-    events: Events | None = Field(None, description="Such as 'edges < 0.8*mean' or 'planar'.")
-    methods: Methods | None = Field(None, description="Default: auto.")
-    samples: Counts | None = Field(None, description="For each estimate. Default: 1e4.")
-    gamma: Positive | None = Field(None, description="The strength of thinning or clustering. Default: tuned.")
+    windows: Windows | None = Field(default=None, description="Boxes, such as 20x20 or [20, 20].")
+    intensities: Positives | None = Field(default=None, description="Points in a unit of volume.")
+    radii: Positives | None = Field(default=None, description="Points at most this far apart are joined. Default: 1.")
+    events: Events | None = Field(default=None, description="Such as 'edges < 0.8*mean' or 'planar'.")
+    methods: Methods | None = Field(default=None, description="Default: auto.")
+    samples: Counts | None = Field(default=None, description="For each estimate. Default: 1e4.")
+    gamma: Positive | None = Field(default=None, description="The strength of thinning or clustering. Default: tuned.")
 
 
 class Experiment(Grid):
     measure: Annotated[str, BeforeValidator(lambda v: values.choice(v, "measure", MEASURES))] = Field(
-        "probability", description="What is measured.", examples=list(MEASURES)
+        default="probability", description="What is measured.", examples=list(MEASURES)
     )
-    grids: tuple[Grid, ...] = Field((), description="Several grids in one experiment; each overrides its keys.")
-    shard_samples: Count | None = Field(None, description="Samples of each estimate in one job.")
-    levels: Levels | None = Field(None, description="For quantiles: tail probabilities, each for both tails.")
-    replications: Count | None = Field(None, description="For coverage: intervals for each case.")
-    reference: Name | None = Field(None, description="For coverage: the experiment with the precise values.")
+    grids: tuple[Grid, ...] = Field(default=(), description="Several grids in one experiment; each overrides its keys.")
+    shard_samples: Count | None = Field(default=None, description="Samples of each estimate in one job.")
+    levels: Levels | None = Field(default=None, description="For quantiles: tail probabilities, each for both tails.")
+    replications: Count | None = Field(default=None, description="For coverage: intervals for each case.")
+    reference: Name | None = Field(default=None, description="For coverage: the experiment with the precise values.")
 
 
 class Figure(Strict):
@@ -138,15 +138,17 @@ class Figure(Strict):
 class Config(Grid):
     """A study. Grid keys at this level are defaults for all experiments, or are the only experiment."""
 
-    name: Name = Field("study", description="Results go to results/<name>/. Default: the file's name.")
+    name: Name = Field(default="study", description="Results go to results/<name>/. Default: the file's name.")
     title: Text = "Rare events in Gilbert graphs"
     seed: Annotated[int, BeforeValidator(values.seed), WithJsonSchema(_NUMBER)] = 1
-    extends: Text | None = Field(None, description="A config file that this one changes.")
-    templates: Text | None = Field(None, description="A folder of templates. Default: a short report.")
-    published: Text | None = Field(None, description="A file of published values to compare with.")
-    links: Annotated[bool, BeforeValidator(_flag)] = Field(True, description="Link numbers to their provenance.")
+    extends: Text | None = Field(default=None, description="A config file that this one changes.")
+    templates: Text | None = Field(default=None, description="A folder of templates. Default: a short report.")
+    published: Text | None = Field(default=None, description="A file of published values to compare with.")
+    links: Annotated[bool, BeforeValidator(_flag)] = Field(
+        default=True, description="Link numbers to their provenance."
+    )
     experiments: dict[Name, Experiment] = {}
-    figures: dict[Name, Figure] | None = Field(None, description="Default: one for each experiment.")
+    figures: dict[Name, Figure] | None = Field(default=None, description="Default: one for each experiment.")
 
 
 M = TypeVar("M", bound=BaseModel)

@@ -9,7 +9,7 @@ from gilbert_tails.study.jobs import Job, experiment_file, plan_job
 from gilbert_tails.study.study import Study
 
 MAX_SHARDS = 100_000
-_SHARD_WORK = 4e8  # in uniform points: some seconds
+_SHARD_WORK = 2e9  # in uniform points: some seconds
 _SAMPLED_BY = {"probability": "blocks", "convergence": "blocks"}
 
 

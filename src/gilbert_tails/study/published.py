@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError
@@ -44,7 +44,7 @@ class Cell(Strict):
     variance_gain: Printed | None = None
     quantile: Printed | None = None
     deviation: Printed | None = None
-    misprints: dict[str, Printed] = {}  # what a quantity should read
+    misprints: dict[str, Printed] = Field(default_factory=dict)  # what a quantity should read
     authors_event: Events | None = None  # the event with the mean that the authors used
 
 

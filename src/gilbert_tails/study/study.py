@@ -73,7 +73,7 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
 
 
 def _existing(project: Path, document: Document, key: str) -> Path:
-    path = project / document.tree[key].strip()
+    path = project / str(document.tree[key]).strip()
     if not (path.is_dir() if key == "templates" else path.is_file()):
         raise document.error((key,), f"there is no such {'folder' if key == 'templates' else 'file'}: {path}")
     return path

@@ -181,7 +181,7 @@ class Build:
     def report_failure(self) -> None:
         logs = [orders.log_path(self.folder, job.outputs[0]) for job in self._jobs]
         recent = [log for log in logs if log.exists() and log.stat().st_mtime >= self._started]
-        messages = {}
+        messages: dict[str, None] = {}
         for log in recent:
             text = log.read_text(errors="replace")
             if FAILURE in text:

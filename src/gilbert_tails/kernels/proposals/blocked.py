@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from gilbert_tails.kernels.grid import Grid, degree_at, point_at
 from gilbert_tails.kernels.interfaces import begin, block, draw, forbid, observe, weigh
-from gilbert_tails.kernels.jit import Integers, Point, Rng, State, implements, state
+from gilbert_tails.kernels.jit import Members, Point, Rng, State, implements, state
 from gilbert_tails.kernels.weights import Weights, discourage, erase, fill, weighted_point
 
 
@@ -54,7 +54,7 @@ def _observe(proposal: Blocked, grid: Grid, statistic: Any, new: int, degree: in
 
 
 @implements(block, Blocked)
-def _block(proposal: Blocked, grid: Grid, members: Integers | tuple[int, ...]) -> None:
+def _block(proposal: Blocked, grid: Grid, members: Members) -> None:
     erase(proposal.weights, grid, members)
 
 

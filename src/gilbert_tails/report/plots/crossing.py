@@ -29,7 +29,7 @@ def plot(rows: list[Row]) -> Figure:
             axes.axvline(end, color=colour, ls=":", lw=0.8)
         tail = counts <= end if "<" in row["event"] else counts >= end
         bottom.fill_between(counts[tail], chances[tail], color=colour, alpha=0.5, lw=0, step="mid")
-    top.set_ylabel("edges among the\nfirst $n$ points")
-    top.legend(loc="lower center")
+    top.set_ylabel("edges so far")
+    top.legend(loc="upper left", bbox_to_anchor=(0, 0.93))
     bottom.set(xlabel="number of points $n$", ylabel="$P(N=n)$", yscale="log", xlim=(counts[0], counts[-1]))
     return figure

@@ -1,7 +1,6 @@
 """The log-probability of both tails against the threshold's deviation from the mean."""
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 
 from gilbert_tails.report.figures import new_figure
 from gilbert_tails.report.plots import series
@@ -20,6 +19,6 @@ def plot(rows: list[Row]) -> Figure:
                 name = ""
     axes.axvline(0, color="0.7", lw=0.6)
     axes.set(xlabel=r"deviation of the threshold from $\mu$", ylabel=series.LOG_PROBABILITY)
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_formatter(series.percent)
     axes.legend(loc="lower center")
     return figure

@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 from scipy.special import ndtr
 
 from gilbert_tails.report.figures import new_figure
@@ -26,6 +25,6 @@ def plot(rows: list[Row]) -> Figure:
             axes.plot(grid, ndtr(-grid / spread), color="0.5", ls=":", label="normal law of the same variance")
     axes.set(yscale="log", ylim=(0.5 / max(row["samples"] for row in histograms), 1))
     axes.set(xlabel=r"distance of the edge count from $\mu$", ylabel="share of samples beyond")
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_formatter(series.percent)
     axes.legend()
     return figure

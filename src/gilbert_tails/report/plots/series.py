@@ -20,6 +20,10 @@ LABELS: dict[str, Callable[[Any], str]] = {
 }
 
 
+def percent(share: float, position: float) -> str:
+    return rf"${100 * share:.4g}\%$"
+
+
 def varying(rows: Sequence[Row], keys: Iterable[str] = LABELS) -> list[str]:
     return [key for key in keys if any(row[key] != rows[0][key] for row in rows)]
 
@@ -39,8 +43,11 @@ def log_interval(row: Row) -> tuple[float, float, float]:
     """The estimate's logarithm and the distances to its interval's ends. Without a hit: the upper bound."""
     if row["log10_estimate"] is None:
         return math.log10(row["ci_high"]) if row["ci_high"] else math.nan, 0.0, 0.0
-    margin = 1.96 * row["rel_error"]
-    return row["log10_estimate"], -math.log10(max(1 - margin, 0.01)), math.log10(1 + margin)
+    if row["estimate"]:
+        low, high = row["ci_low"] / row["estimate"], row["ci_high"] / row["estimate"]
+    else:  # Below the range of a double, only the relative error is stored.
+        low, high = 1 - 1.96 * row["rel_error"], 1 + 1.96 * row["rel_error"]
+    return row["log10_estimate"], abs(math.log10(max(low, 0.01))), abs(math.log10(high))
 
 
 def draw_series(axes: Axes, index: int, name: str, points: list[tuple[float, Row]], joined: bool = True) -> None:

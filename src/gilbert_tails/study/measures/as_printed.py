@@ -34,7 +34,7 @@ class _PrintedRun(Run):
     def _off_by_one(self, rng: Rng, count: int) -> NDArray[np.float64]:
         question = self.question
         crossings = run_crossings(question, Uniform(), rng, np.full(count, question.capacity)).outcomes["crossing"]
-        return np.take(question.log_tail, crossings + (1 if question.lower else -1), mode="clip")
+        return np.asarray(question.log_tail.take(crossings + (1 if question.lower else -1), mode="clip"))
 
 
 def _theorem_5(model: Model) -> float:

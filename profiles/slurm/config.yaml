@@ -1,0 +1,17 @@
+# Add your site's account and partition under default-resources, as slurm_account and slurm_partition.
+executor: slurm
+jobs: 200
+retries: 2 # Each retry of a shard asks for more memory and time.
+latency-wait: 60
+local-cores: 2
+
+# Every job uses one thread. `simulate` works out its own memory and time from its samples.
+default-resources:
+  mem_mb: 1500
+  runtime: 15m
+
+# Shards take seconds, less than Slurm takes to start a job, so they are sent in groups.
+groups:
+  simulate: shards
+group-components:
+  shards: 8

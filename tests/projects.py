@@ -1,0 +1,101 @@
+"""Copies of the repository, each with its own source, in which tests build studies."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gilbert_tails.study.files import file_digest
+
+REPOSITORY = Path(__file__).parents[1]
+QUICK = ("--configfile", "config/quick.yaml")
+TITLE = r"50% & $x_1 \input{a} <b> Erdős--Rényi's λ ≤ 2"
+TINY = f"""\
+title: {TITLE}
+intensities: 2
+experiments:
+  first:
+    windows: [6x6, 8x8]
+    events: edges < 0.7*mean
+    methods: conditional
+    samples: 3e4
+    shard_samples: 1e4
+  second:
+    windows: 5
+    events: edges <= 1
+    methods: sweep
+"""
+
+
+@dataclass
+class Project:
+    root: Path
+
+    def clone(self):
+        self.root.mkdir(parents=True)
+        shutil.copy(REPOSITORY / "Snakefile", self.root)
+        for folder in ("workflow", "profiles", "paper", "config", "src"):
+            shutil.copytree(REPOSITORY / folder, self.root / folder, ignore=shutil.ignore_patterns("__pycache__"))
+        return self
+
+    def start(self, *arguments, module="gilbert_tails.workflow.launch", variables=None, **options):
+        return subprocess.Popen(
+            [sys.executable, "-m", module, *arguments],
+            cwd=self.root,
+            env=os.environ | {"PYTHONPATH": str(self.root / "src"), "PYTHONDONTWRITEBYTECODE": ""} | (variables or {}),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            **options,
+        )
+
+    def run(self, *arguments, **options):
+        process = self.start(*arguments, **options)
+        output = process.communicate()[0]
+        return process.returncode, output
+
+    def build(self, *arguments, **options):
+        status, output = self.run(*arguments, **options)
+        assert status == 0, output
+        return output
+
+    def command(self, *arguments):
+        return self.run(*arguments, module="gilbert_tails")
+
+    def pending(self, *arguments):
+        """The first output of each job that would run, relative to the study's folder."""
+        return set(re.findall(r"output: results/[\w-]+/([^,\n]+)", self.build(*arguments, "--dry-run")))
+
+    def write(self, file, text):
+        (self.root / file).parent.mkdir(parents=True, exist_ok=True)
+        (self.root / file).write_text(text)
+
+    def edit(self, file, old, new):
+        text = (self.root / file).read_text()
+        assert old in text
+        self.write(file, text.replace(old, new, 1))
+
+    def rows(self, file):
+        return pq.read_table(self.root / file).to_pylist()
+
+    def edit_rows(self, file, column, change):
+        table = pq.read_table(self.root / file)
+        rows = table.to_pylist()
+        rows[0][column] = change(rows[0][column])
+        pq.write_table(pa.Table.from_pylist(rows, table.schema), self.root / file)
+
+    def forge_records(self, folder):
+        """Make every digest match again, as someone covering their tracks would."""
+        folder = self.root / folder
+        for path in (folder / "provenance").rglob("*.json"):
+            record = json.loads(path.read_text())
+            record["sha256"] = file_digest(folder / path.relative_to(folder / "provenance").with_suffix(""))
+            record["inputs"] = {name: file_digest(folder / name) for name in record["inputs"]}
+            path.write_text(json.dumps(record))

@@ -1,0 +1,73 @@
+import csv
+import shutil
+import unicodedata
+
+import pandas as pd
+from projects import TITLE
+from pypdf import PdfReader
+
+from gilbert_tails import estimate
+
+
+def test_a_study_gives_the_very_numbers_of_estimate(tiny):
+    for row in tiny.rows("results/tiny/estimates.parquet"):
+        result = estimate(
+            row["event"], **{key: row[key] for key in ("window", "intensity", "method", "samples", "seed")}
+        )
+        assert {
+            key: row[key] for key in result.to_dict().keys() - {"seconds", "settings"}
+        }.items() <= result.to_dict().items()
+
+
+def test_the_title_prints_as_typed(tiny):
+    page = unicodedata.normalize("NFKC", PdfReader(tiny.root / "results/tiny/paper.pdf").pages[0].extract_text())
+    assert "".join(TITLE.split()) in "".join(page.split())
+
+
+def test_the_csv_holds_the_same_estimates_and_no_formula(tiny):
+    path = tiny.root / "results/tiny/estimates.csv"
+    stored = [row["estimate"] for row in tiny.rows("results/tiny/estimates.parquet")]
+    assert pd.read_csv(path, float_precision="round_trip")["estimate"].tolist() == stored
+    risky = [cell for row in csv.reader(path.read_text().splitlines()) for cell in row if cell[:1] in tuple("=+-@")]
+    assert all(float(cell) < 0 for cell in risky)
+
+
+def test_own_templates_build_without_links_and_without_shell_escape(tiny):
+    tiny.write(
+        "mine/main.tex.j2",
+        "<% include 'preamble.tex.j2' %>\n"
+        r"\begin{document}It is << number(data.second[0]) >>. Shell: \the\pdfshellescape.\end{document}",
+    )
+    tiny.build("--configfile", "tiny.yaml", "--config", "templates=mine", "links=no")
+    (page,) = PdfReader(tiny.root / "results/tiny/paper.pdf").pages
+    assert "Shell: 0" in page.extract_text()
+    assert not page.get("/Annots")
+
+
+def test_without_tex_the_tables_are_built_and_the_last_line_installs_it(tiny, tmp_path):
+    tools = tmp_path / "bin"
+    tools.mkdir()
+    (tools / "bash").symlink_to(shutil.which("bash"))
+    (tools / "dnf").touch(0o755)
+    for file in ("paper.pdf", "tables/first.tex"):
+        (tiny.root / "results/tiny" / file).unlink()
+    status, output = tiny.run("--configfile", "tiny.yaml", variables={"PATH": str(tools)})
+    assert status != 0
+    assert (tiny.root / "results/tiny/tables/first.tex").exists()
+    assert output.strip().splitlines()[-1].startswith("sudo dnf install texlive")
+
+
+def test_bad_config_stops_plain_snakemake_before_anything_is_written(project):
+    status, output = project.run("--cores=1", "--config", "sed=2", module="snakemake")
+    assert status == 2
+    assert output.strip().splitlines()[-1] == "error: --config: sed: unknown key; did you mean 'seed'?"
+    assert not (project.root / "results").exists()
+
+
+def test_init_lays_out_a_study_and_overwrites_nothing(project):
+    assert project.command("init", "new study")[0] == 0
+    new = type(project)(project.root / "new study")
+    assert {"shards/main/0.parquet", "paper.pdf"} <= new.pending()
+    status, output = project.command("init", "new study")
+    assert status == 2
+    assert "already holds" in output

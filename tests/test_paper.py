@@ -1,0 +1,109 @@
+"""The quick study, end to end."""
+
+import json
+import subprocess
+import tarfile
+import zipfile
+
+import pyarrow.parquet as pq
+import pytest
+from projects import QUICK
+from pypdf import PdfReader
+
+FOLDER = "results/quick"
+
+
+def test_two_clones_on_one_and_two_cores_give_the_same_bytes(built):
+    clones = built("Ann's paper (v2)", *QUICK, "--cores", "1"), built("quick", *QUICK, "--cores", "2")
+    for file in ("estimates.parquet", "numbers.parquet", "paper.pdf", "audit.html"):
+        first, second = ((clone.root / FOLDER / file).read_bytes() for clone in clones)
+        assert first == second, file
+
+
+def test_latex_has_no_complaint(quick):
+    log = (quick.root / FOLDER / "logs/paper.pdf.log").read_text()
+    assert "Output written" in log
+    assert [word for word in ("Overfull", "undefined", "does not exist") if word in log] == []
+
+
+def test_every_number_links_to_an_entry_of_the_appendix(quick):
+    pdf = PdfReader(quick.root / FOLDER / "paper.pdf")
+    notes = [note.get_object() for page in pdf.pages for note in page.get("/Annots", [])]
+    targets = {note["/A"]["/D"] for note in notes if "/D" in note["/A"]}
+    rows = {number["row"] for number in quick.rows(f"{FOLDER}/numbers.parquet")}
+    assert rows | {"figures/tails.pdf"} <= targets <= pdf.named_destinations.keys()
+
+
+def test_estimates_lie_within_4_standard_errors_of_exact_values(quick):
+    scores = [row["z_exact"] for row in quick.rows(f"{FOLDER}/estimates.parquet") if not row["warnings"]]
+    scores = [z for z in scores if z is not None]
+    assert len(scores) > 10
+    assert max(map(abs, scores)) < 4
+
+
+def test_quantile_intervals_are_order_statistics_of_the_histogram(quick):
+    histogram, *quantiles = quick.rows(f"{FOLDER}/experiments/table3.parquet")
+    samples = [
+        edges for edges, count in zip(histogram["edges"], histogram["counts"], strict=True) for _ in range(count)
+    ]
+    row = quantiles[0]
+    assert (len(samples), row["level"]) == (20_000, 0.01)
+    # Binomial(20000, 0.01) has its 2.5% and 97.5% points at 173 and 228.
+    assert [row["quantile_low"], row["quantile"], row["quantile_high"]] == [samples[172], samples[199], samples[228]]
+
+
+def test_every_parquet_file_carries_its_version_and_provenance(quick):
+    files = list((quick.root / FOLDER).rglob("*.parquet"))
+    assert len(files) > 50
+    for file in files:
+        metadata = pq.read_schema(file).metadata
+        assert metadata[b"format_version"] == b"1"
+        assert {"rule", "parameters", "seed", "source_digest", "libraries", "inputs"} <= json.loads(
+            metadata[b"provenance"]
+        ).keys()
+
+
+def test_the_arxiv_archive_compiles_with_plain_pdflatex(quick, tmp_path):
+    quick.build("arxiv", *QUICK)
+    with tarfile.open(quick.root / FOLDER / "arxiv.tar.gz") as archive:
+        archive.extractall(tmp_path / "upload", filter="data")
+    subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path / "upload", check=True, capture_output=True)
+    assert "Gilbert graph" in PdfReader(tmp_path / "upload/paper.pdf").pages[0].extract_text()
+
+
+def test_snakemake_s_own_report_has_our_captions(tiny):
+    tiny.build("--configfile", "tiny.yaml", "--report", "report.zip")
+    assert "drawn from" in zipfile.ZipFile(tiny.root / "report.zip").read("report/report.html").decode()
+
+
+def test_one_table_needs_only_its_own_experiment(project):
+    wanted = {"shards/table4/0.parquet", "shards/table4/1.parquet", "experiments/table4.parquet", "tables/table4.tex"}
+    assert project.pending("table4", *QUICK) == wanted
+
+
+def test_other_windows_give_a_paper_that_claims_no_comparison_with_them(quick):
+    quick.build(*QUICK, "--config", *(f"experiments.{name}.windows=[[4], [6]]" for name in ("table1", "table2")))
+    compared = {row["table"] for row in quick.rows(f"{FOLDER}/comparison.parquet") if row["z"] is not None}
+    assert compared >= {"table3", "table4", "table5"}
+    text = " ".join((quick.root / FOLDER / "paper.tex").read_text().split())
+    assert "misprinted, in cases that this run does not include" in text
+    assert "1.354" not in text
+
+
+@pytest.mark.parametrize(
+    ("mistake", "last_line"),
+    [
+        (r"\undefinedcommand", "results/tiny/paper.tex:"),
+        ("<< number(data.first[0], 'estimat') >>", "main.tex.j2:17: the row first/6x6/edges-lt-0.7mean has no field"),
+        ("<< data.first[0].estimate >>", "would be printed without a trace"),
+        ("<< data.third >>", "main.tex.j2:17: the config has no experiment 'third'"),
+        (r"\ref{nowhere}", "Reference `nowhere' on page 1 undefined"),
+    ],
+)
+def test_a_mistake_in_a_template_ends_the_output_with_its_place(tiny, mistake, last_line):
+    lines = (tiny.root / "paper/study/main.tex.j2").read_text().split("\\maketitle")
+    tiny.write("paper/study/main.tex.j2", f"{lines[0]}\\maketitle {mistake}{lines[1]}")
+    line = lines[0].count("\n") + 1
+    status, output = tiny.run("--configfile", "tiny.yaml")
+    assert status != 0
+    assert last_line.replace(":17:", f":{line}:") in output.strip().splitlines()[-1]

@@ -1,0 +1,100 @@
+import math
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from projects import REPOSITORY
+from scipy import stats
+
+from gilbert_tails import InputError
+from gilbert_tails.report import latex, templates
+from gilbert_tails.study import store
+from gilbert_tails.study.comparison import compare
+from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.study.measures.probability import COLUMNS
+from gilbert_tails.study.published import read_published
+
+
+def inspect(folder, text):
+    (folder / "main.tex.j2").write_text(f"first line\n{text}\n")
+    return templates.inspect((folder,), "main.tex.j2")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"about $2.02\times10^{-3}$",
+        r"about $2 \cdot 10^{-3}$",
+        "it is 2.02e-3",
+        "it is 0.002 in the limit",
+        "a gain of 414.8",
+        "a quantile of 2012",
+        "39,415 times",
+        r"within 12\%",
+        "20 times better",
+        '<< "0.0021" >>',
+        r"50\% of 1.34",
+    ],
+)
+def test_a_typed_result_is_refused_with_file_and_line(tmp_path, text):
+    with pytest.raises(InputError, match=r"main\.tex\.j2:2: .* looks like a typed result"):
+        inspect(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"$\frac{\lambda^2}{2}(\pi ab - \frac43(a+b) + 0.5)$",
+        r"Hirsch et al.\ (2022), arXiv:2007.05965, Section~3.1 and \cite[Theorem 7.2]{last2017}",
+        r"\includegraphics[width=0.85\linewidth]{a}\vspace{-1.25em} 95\% intervals",
+        r"\constant{3.14159} % 2.02e-3",
+        "<# 2.02e-3 #><% for row in data.table1.where(event='edges < 0.85*mean', window=[7.5]) %><% endfor %>",
+    ],
+)
+def test_constants_and_citations_pass(tmp_path, text):
+    assert list(inspect(tmp_path, text).digests) == ["main.tex.j2"]
+
+
+@given(st.text(max_size=30))
+def test_escaped_text_holds_no_markup_but_our_own(text):
+    ours = r"\\(?:text\w+\{\}|ensuremath\{\\?[\w-]+\}|kern0pt|[#$%&_{}])|\{[\[\]*]\}"
+    assert not re.search(r"[\\{}#$%&_^~\n]", re.sub(ours, "", latex.escape(text)))
+
+
+def verdicts(folder, *estimates):
+    """Of the published estimates, given these as ours."""
+    rows = [
+        {"id": f"ours/{index}", "experiment": "ours", "intensity": 2.0, "radius": 1.0, "samples": 10**5} | row
+        for index, row in enumerate(estimates)
+    ]
+    for row in rows:
+        row |= {"rel_error": row["std_error"] / row["estimate"], "warnings": []}
+    (folder / "estimates.parquet").write_bytes(store.parquet_bytes(store.table(rows, COLUMNS), {}))
+    job = Job("", [], ["estimates.parquet"], {"published": read_published(REPOSITORY / "config/published.yaml")}, {})
+    compared = compare(job, Place(folder))[0].to_pylist()
+    assert len(compared) == 78
+    return [row for row in compared if row["quantity"] == "estimate" and row["z"] is not None]
+
+
+@pytest.mark.parametrize(
+    ("ours", "under_their_mean", "verdict"),
+    [(1.53e-4, 1e-4, "agrees"), (1.4e-4, 1.54e-4, "agrees under the authors' μ"), (1.4e-4, 1.4e-4, "differs")],
+)
+def test_verdicts_follow_the_stated_rule(tmp_path, ours, under_their_mean, verdict):
+    case = {"window": [25.0, 25.0], "method": "conditional", "std_error": 5e-7}
+    (row,) = verdicts(
+        tmp_path,
+        case | {"event": "edges < 0.8*mean", "estimate": ours},
+        case | {"event": "edges < 0.8*3795.742944", "estimate": under_their_mean},
+    )
+    assert row["z"] == pytest.approx((1.542e-4 - 0.0005e-4 - ours) / math.hypot(7.05e-7, 5e-7))
+    assert row["z_limit"] == pytest.approx(stats.norm.isf(0.01 / 2 / 78))
+    assert row["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("exact", "verdict"), [(1.31e-3, "agrees once a misprint is corrected"), (2e-3, "differs")])
+def test_a_misprint_is_accepted_only_if_its_correction_agrees(tmp_path, exact, verdict):
+    case = {"window": [7.5], "event": "edges <= 1", "method": "crude", "estimate": 1e-3, "std_error": 1e-4}
+    (row,) = verdicts(tmp_path, case | {"log10_exact": math.log10(exact)})
+    assert row["verdict"] == verdict

@@ -1,0 +1,30 @@
+import json
+import subprocess
+import sys
+
+from gilbert_tails.study.sources import PACKAGE, code_digests
+
+LAYERS = ["kernels", "estimators", "study", "report", "audit", "benchmark", "workflow", "cli.py"]
+
+
+def test_imports_point_one_way():
+    for level, layer in enumerate(LAYERS[:-1]):
+        modules = [str(path.relative_to(PACKAGE).with_suffix("")) for path in (PACKAGE / layer).rglob("*.py")]
+        reached = {file.split("/")[0] for file in code_digests(*(name.replace("/", ".") for name in modules))}
+        assert layer in reached
+        assert reached.isdisjoint(LAYERS[level + 1 :]), layer
+
+
+def test_the_library_loads_nothing_of_the_workflow():
+    script = "import sys, gilbert_tails as g; g.estimate('edges <= 2', window=5, intensity=2, method='sweep'); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert "numba" in loaded
+    assert loaded.isdisjoint({"snakemake", "matplotlib", "pandas", "pyarrow"})
+
+
+def test_snakemake_lint_asks_for_nothing_but_conda(project):
+    """It wants a conda environment or a container for each rule. Ours all run in the one locked environment."""
+    output = project.run("--lint", "json", module="snakemake")[1]
+    lints = json.JSONDecoder().raw_decode(output[output.index("{") :])[0]
+    titles = {lint["title"] for item in lints["rules"] + lints["snakefiles"] for lint in item["lints"]}
+    assert titles == {"Specify a conda environment or container for each rule."}
