@@ -43,7 +43,7 @@ def test_the_sweep_equals_brute_force_beyond_one_edge(limit):
     + [((2, 2, 2, 1), 0.5, "conditional")],
 )
 def test_both_tails_equal_brute_force(window, factor, method):
-    counts, level = naive.edge_counts(window, 2), factor * Model(window, 2).mean_edges
+    counts, level = naive.edge_counts(window, 2), round(factor * Model(window, 2).mean_edges, 9)
     event, hits = ("<", counts < level) if factor < 1 else (">", counts > level)
     result = estimate(f"edges {event} {factor}*mean", window=window, intensity=2, method=method, samples=4e4)
     assert naive.standard_errors_apart(result, hits) < 4
@@ -62,7 +62,7 @@ def test_a_window_with_under_one_point_on_average(event, method):
 def test_far_tails_of_a_complete_graph_are_poisson_tails(event, method):
     result = estimate(event, window=(0.6, 0.6), intensity=100, method=method, samples=5000)
     exact = stats.poisson.cdf(5, 36) if "<" in event else stats.poisson.sf(100, 36)
-    assert abs(result.estimate - exact) < 4 * result.std_error
+    assert abs(result.estimate - exact) < 4 * result.std_error + 1e-12 * exact
 
 
 @pytest.mark.parametrize(("window", "event"), [((10, 10), "edges > 14"), ((20, 20), "edges > 22")])

@@ -81,4 +81,4 @@ def test_the_saddle_point_gamma_solves_the_corrected_equation():
 
 def test_the_clump_bound_is_that_of_400_disjoint_discs():
     one_disc = stats.poisson.sf(14, 0.1 * np.pi / 4)  # 15 points give 105 edges
-    assert math.exp(ask("edges > 100", "20x20", 0.1).log_lower_bound) == pytest.approx(400 * one_disc, abs=0)
+    assert math.exp(ask("edges > 100", "20x20", 0.1).log_lower_bound) == pytest.approx(400 * one_disc, rel=1e-9, abs=0)

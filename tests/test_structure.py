@@ -1,4 +1,4 @@
-import json
+import re
 import subprocess
 import sys
 
@@ -16,7 +16,8 @@ def test_imports_point_one_way():
 
 
 def test_the_library_loads_nothing_of_the_workflow():
-    script = "import sys, gilbert_tails as g; g.estimate('edges <= 2', window=5, intensity=2, method='sweep'); print(*sys.modules)"
+    call = "gilbert_tails.estimate('edges <= 2', window=5, intensity=2, method='sweep')"
+    script = f"import sys, gilbert_tails; {call}; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "numba" in loaded
     assert loaded.isdisjoint({"snakemake", "matplotlib", "pandas", "pyarrow"})
@@ -24,7 +25,5 @@ def test_the_library_loads_nothing_of_the_workflow():
 
 def test_snakemake_lint_asks_for_nothing_but_conda(project):
     """It wants a conda environment or a container for each rule. Ours all run in the one locked environment."""
-    output = project.run("--lint", "json", module="snakemake")[1]
-    lints = json.JSONDecoder().raw_decode(output[output.index("{") :])[0]
-    titles = {lint["title"] for item in lints["rules"] + lints["snakefiles"] for lint in item["lints"]}
+    titles = set(re.findall(r"^ +\* (.*):$", project.run("--lint", module="snakemake")[1], re.MULTILINE))
     assert titles == {"Specify a conda environment or container for each rule."}

@@ -4,6 +4,7 @@ Each command imports what it needs itself, to keep a small estimate quick.
 """
 
 import contextlib
+import gc
 import json
 import os
 import shlex
@@ -171,6 +172,7 @@ def init(folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it."
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # Collecting garbage among imports would slow a small estimate by a fifth.
     try:
         app(prog_name="gilbert-tails")
     except (InputError, OSError) as error:

@@ -5,10 +5,11 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammaln
 
 
 def log_pmf(counts: NDArray[np.int64], mean: float) -> NDArray[np.float64]:
+    from scipy.special import gammaln  # slow to import, and tables and figures seldom need it
+
     return np.asarray(counts * math.log(mean) - mean - gammaln(counts + 1.0))
 
 

@@ -100,7 +100,7 @@ def uniform_point(rng: Rng, grid: Grid) -> Point:
 
 
 @inline
-def point_at(grid: Grid, index: int) -> Point:
+def point_at(grid: Grid, index: int | np.int64) -> Point:
     point = grid.sides
     for axis in range(len(point)):
         point = tuple_setitem(point, axis, grid.points[np.uintp(index), axis])

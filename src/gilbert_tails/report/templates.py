@@ -63,6 +63,16 @@ class Needs:
     data: dict[str, str]  # each name that follows `data.`, and where it stands
 
 
+@functools.cache
+def _parsed(folders: tuple[Path, ...], file: str, text: str) -> nodes.Template:
+    try:
+        tree = environment(folders).parse(text)
+    except jinja2.TemplateSyntaxError as error:
+        raise InputError(f"{file}:{error.lineno}: {error.message}") from None
+    refuse_typed_numbers(environment(folders).lex(text), file)
+    return tree
+
+
 def inspect(folders: tuple[Path, ...], name: str) -> Needs:
     needs, pending = Needs({}, {}), [(name, shown(folders[0]))]
     for name, asked_by in pending:
@@ -71,11 +81,7 @@ def inspect(folders: tuple[Path, ...], name: str) -> Needs:
         path = find(folders, name)
         if path is None:
             raise InputError(f"{asked_by}: there is no template '{name}'")
-        try:
-            tree = environment(folders).parse(read_text(path))
-        except jinja2.TemplateSyntaxError as error:
-            raise InputError(f"{shown(path)}:{error.lineno}: {error.message}") from None
-        refuse_typed_numbers(environment(folders).lex(read_text(path)), shown(path))
+        tree = _parsed(folders, shown(path), read_text(path))
         needs.digests[name] = short_digest(path)
         needs.data.update((key, f"{shown(path)}:{line}") for key, line in _data_names(tree))
         for included in meta.find_referenced_templates(tree):

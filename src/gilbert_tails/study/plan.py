@@ -15,7 +15,8 @@ _SAMPLED_BY = {"probability": "blocks", "convergence": "blocks"}
 
 def plan_estimates(study: Study) -> list[Job]:
     jobs = []
-    for name, experiment in study.experiments.items():
+    # Every job comes after those that it reads, so experiments with a reference come last.
+    for name, experiment in sorted(study.experiments.items(), key=lambda item: bool(item[1].reference)):
         shards = _shards(study, name)
         inputs = [shard.outputs[0] for shard in shards]
         inputs += [experiment_file(experiment.reference)] if experiment.reference else []

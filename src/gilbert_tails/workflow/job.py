@@ -1,5 +1,7 @@
 """Carry out one order: `python -m gilbert_tails.workflow.job ORDER`."""
 
+import gc
+import os
 import sys
 from pathlib import Path
 
@@ -44,8 +46,12 @@ def carry_out(order_file: Path) -> None:
 
 
 if __name__ == "__main__":
+    # Most jobs take a second, a third of which would go to collecting garbage among imports and at exit.
+    gc.set_threshold(200_000)
     try:
         carry_out(Path(sys.argv[1]))
     except (InputError, OSError) as error:
         sys.stdout.flush()
         sys.exit(f"{FAILURE}{error}")
+    sys.stdout.flush()
+    os._exit(0)
