@@ -19,7 +19,7 @@ include: "workflow/rules/audit.smk"
 include: "workflow/rules/benchmark.smk"
 
 
-# These take a second or so, and the PDF needs TeX, so a cluster leaves them on the submitting machine.
+# On a cluster these stay on the submitting machine: all but the benchmark take a second or so.
 localrules:
     estimates,
     compare,
@@ -30,6 +30,7 @@ localrules:
     arxiv,
     manifest,
     freeze,
+    benchmark_measure,
     benchmark,
 
 

@@ -31,8 +31,7 @@ StateSaveLocation={0}/state
 SlurmdSpoolDir={0}/spool
 SlurmctldPidFile={0}/slurmctld.pid
 SlurmdPidFile={0}/slurmd.pid
-SlurmdParameters=config_overrides
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=4 RealMemory=16000
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
 PartitionName=main Nodes=localhost Default=YES State=UP
 """
 
@@ -81,7 +80,8 @@ def test_the_cluster_gives_the_local_run_s_bytes(built, project, request):
     for file in ("results/tiny/estimates.parquet", "results/tiny/paper.pdf"):
         assert (project.root / file).read_bytes() == (local.root / file).read_bytes()
     jobs = subprocess.check_output(["scontrol", "show", "jobs"], text=True)
-    print(jobs)
+    assert set(re.findall(r"NumCPUs=(\d+)", jobs)) == {"1"}
     limits = [60 * int(hours) + int(minutes) for hours, minutes in re.findall(r"TimeLimit=(\d+):(\d+)", jobs)]
     assert len(limits) == 4  # one group of shards, two merges and the audit
-    assert min(limits) >= 5
+    assert limits[0] >= 4 * 5  # minutes for each shard
+    assert set(limits[1:]) == {15}

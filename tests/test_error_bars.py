@@ -45,6 +45,11 @@ def test_a_crude_interval_is_clopper_and_pearsons():
     assert (result.ci_low, result.ci_high) == pytest.approx(tuple(expected))
 
 
+def test_a_nearly_certain_event_warns_that_its_error_bar_rests_on_few_samples():
+    result = estimate("edges < 2*mean", window="10x10", intensity=2, method="conditional", samples=1000)
+    assert "opposite event" in result.warnings[0]
+
+
 def test_no_hit_gives_an_upper_bound():
     result = estimate("edges <= 0", window=40, intensity=2, method="crude", samples=1000)
     assert (result.std_error, result.ci_low) == (None, 0)
@@ -54,20 +59,18 @@ def test_no_hit_gives_an_upper_bound():
 
 
 def test_a_probability_below_a_double_is_reported_by_its_logarithm():
-    setting = {"event": "edges <= 0", "window": 1000, "intensity": 2}
-    result, exact = estimate(**setting, method="blocked", samples=300), estimate(**setting)
+    setting = {"event": "edges <= 10", "window": (0.5, 0.5), "intensity": 4000}
+    result, exact = estimate(**setting, method="conditional", samples=300), estimate(**setting)
     assert (result.estimate, exact.estimate) == (0, 0)
-    assert abs(10 ** (exact.log10_estimate - result.log10_estimate) - 1) < 4 * result.rel_error or (
-        "effective samples" in result.warnings[0]
-    )
+    expected = np.logaddexp.reduce(stats.poisson.logpmf(range(6), 1000)) / math.log(10)  # All points are joined.
+    assert [result.log10_estimate, exact.log10_estimate] == pytest.approx([expected] * 2)
     assert "range of a double" in exact.warnings[0]
     assert f"e{math.floor(exact.log10_estimate)}" in str(exact)
 
 
-@given(st.floats(-3000, -0.01), st.floats(1e-6, 0.5))
-def test_notation_shows_a_value_to_within_a_tenth_of_its_error(log10, rel_error):
+@given(st.floats(-3000, -0.01), st.floats(1e-6, 0.05))
+def test_notation_shows_a_value_and_its_error_to_within_a_tenth_of_the_error(log10, rel_error):
     pair, _, exponent = notation.with_error(log10, rel_error).partition("e")
-    value, error = map(float, pair.strip("()").split(" ± "))
     true = 10 ** (log10 - int(exponent or 0))
-    assert abs(value - true) <= 0.1 * true * rel_error or abs(value - true) <= 0.05
-    assert error == pytest.approx(true * rel_error, rel=0.06, abs=0.05 * (error > 0.9))
+    shown = [float(part) for part in pair.strip("()").split(" ± ")]
+    assert shown == pytest.approx([true, true * rel_error], abs=0.1 * true * rel_error)

@@ -33,7 +33,7 @@ def inspect(folder, text):
         "39,415 times",
         r"within 12\%",
         "20 times better",
-        '<< "0.0021" >>',
+        '<< "p is 0.0021" >>',
         r"50\% of 1.34",
     ],
 )

@@ -15,3 +15,11 @@ groups:
   simulate: shards
 group-components:
   shards: 8
+# The shards of a group share one lane, so they run one after another on one core of any node.
+set-resources:
+  simulate:
+    lanes: 1
+resources:
+  lanes: 1
+set-resource-scopes:
+  lanes: local

@@ -5,6 +5,7 @@ Each command imports what it needs itself, to keep a small estimate quick.
 
 import contextlib
 import gc
+import io
 import json
 import os
 import shlex
@@ -173,6 +174,8 @@ def init(folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it."
 
 def main() -> None:
     gc.set_threshold(200_000)  # Collecting garbage among imports would slow a small estimate by a fifth.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # An ASCII locale has no ±.
     try:
         app(prog_name="gilbert-tails")
     except (InputError, OSError) as error:

@@ -116,7 +116,7 @@ def check_text(results: Results) -> Check:
     for file in results.records:
         if not file.endswith(".tex") or results.digest(file) is None:
             continue
-        found = set(latex.TRACED.findall((results.folder / file).read_text(errors="replace")))
+        found = set(latex.TRACED.findall((results.folder / file).read_text("utf-8", "replace")))
         expected = {
             latex.traced(entry["row"], entry["field"], entry["text"]): name
             for name, entry in results.numbers.items()

@@ -14,15 +14,21 @@ CANDIDATES = ("conditional", "tilted", "clump", "blocked")
 def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> str:
     """The thresholds mark where the measured times to a given precision cross. No clock is read here."""
     model, methods = question.model, applicable(question)
+    count = pilot_size(4 * model.mean_points)
+
+    def pilot_variance(method: str) -> float:
+        return summarise(prepare(method).draw(pilot, count)).relative_variance
+
     if "clump" in methods:
         extra_cost, bulk_cost = clump_disadvantage(question)
-        return "clump" if extra_cost < min(8, bulk_cost / 2) else "tilted"
+        if extra_cost >= min(8, bulk_cost / 2):
+            return "tilted"
+        # In a small window a clump is no separate way to the event, and the tilt alone does better.
+        return "tilted" if extra_cost > 0 and count >= 500 and pilot_variance("tilted") < 1 else "clump"
     if "tilted" in methods:
         # Under a strong repulsion the best density is nearly 0 inside every ball, far from linear.
         strong = prepare("tilted").settings["theta"] < (-0.5 if model.dimension == 1 else -1.4)
         return "blocked" if strong and "blocked" in methods else "tilted"
     if "blocked" in methods:
-        count = pilot_size(4 * model.mean_points)
-        relative_variance = summarise(prepare("conditional").draw(pilot, count)).relative_variance
-        return "conditional" if relative_variance < min(5, count / 40) else "blocked"
+        return "conditional" if pilot_variance("conditional") < min(5, count / 40) else "blocked"
     return "conditional"

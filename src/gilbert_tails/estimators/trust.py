@@ -53,6 +53,14 @@ def doubts(question: Question, method: str, summary: Summary, k: float | None) -
     # A heavy-looking tail is harmless while all samples are nearly equal.
     if k is not None and k > HIGHEST_PARETO_K and summary.relative_variance > 0.25:
         found.append(f"The weights are heavy-tailed (Pareto k = {k:.2f}): the error bar cannot be trusted.")
+    # Near 1 the trouble is mirrored: count the effective samples of the opposite event.
+    shortfall = -math.expm1(summary.log_mean)
+    if (
+        summary.cubes < 0
+        and shortfall**2 * summary.samples < FEWEST_EFFECTIVE * summary.relative_variance
+        and shortfall < 0.5
+    ):
+        found.append("A few low samples make up the error bar: it cannot be trusted. Estimate the opposite event.")
     if summary.squares == 0:
         found.append("All samples are equal, so the standard error of 0 may hide rare exceptions.")
     elif summary.log_mean + math.log1p(4 * summary.rel_error) < question.log_lower_bound - 1e-9:

@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tarfile
 import tempfile
 from collections.abc import Iterable
@@ -73,7 +74,7 @@ def compile_paper(job: Job, place: Place) -> list[Any]:
             log = run.stdout.decode(errors="replace")
             if run.returncode or not re.search(r"Rerun (to get|LaTeX)", log):
                 break
-        print(log)
+        sys.stdout.buffer.write(run.stdout)
         if run.returncode or not (scratch / "paper.pdf").exists():
             raise InputError(_first_error(log, place))
         if undefined := re.search(r"Warning: ((?:Reference|Citation) .(.*). on page \S+ undefined)", log):
@@ -89,7 +90,7 @@ def _first_error(log: str, place: Place) -> str:
         message = re.search(r"^(?:! |\S+:\d+: )(.*)", log, re.MULTILINE)
         return f"{place.folder / 'paper.tex'}: {message[1] if message else 'pdflatex wrote no pages'}"
     file, line = place.folder / located[1], int(located[2])
-    text = "".join(file.read_text().split("\n")[line - 1 : line]).strip()
+    text = "".join(file.read_text("utf-8").split("\n")[line - 1 : line]).strip()
     origin = _in_templates(text, place)
     return (
         f"LaTeX stopped at: {text[:200]}\n"

@@ -33,13 +33,14 @@ _RESULT_LIKE = re.compile(
     """,
     re.VERBOSE,
 )
+_EVENT_OR_ID = re.compile(r"^.[a-z_]+ [<>]=? |^\S*[a-z]/\S*$")
 
 
 def refuse_typed_numbers(tokens: Iterable[tuple[int, str, str]], file: str) -> None:
-    """`tokens` come from Jinja's lexer. Text is checked, and so are strings with no letters but an exponent's."""
+    """`tokens` come from Jinja's lexer. Text is checked, and so are strings that could be printed."""
     lines: dict[int, str] = {}
     for first_line, kind, value in tokens:
-        printable = kind == "data" or (kind == "string" and not re.search(r"(?<!\\)\b[a-df-z]", value))
+        printable = kind == "data" or (kind == "string" and not _EVENT_OR_ID.search(value))
         for line, text in enumerate(value.split("\n") if printable else ["\0"], first_line):
             lines[line] = lines.get(line, "") + text
     source = "\n".join(lines.get(line, "") for line in range(1, max(lines, default=0) + 1))

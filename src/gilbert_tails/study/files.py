@@ -52,8 +52,8 @@ def write_atomically(path: Path, data: bytes, durable: bool = True) -> None:
         temporary.unlink(missing_ok=True)
 
 
-def json_bytes(content: dict[str, Any]) -> bytes:
-    return json.dumps({"format_version": FORMAT_VERSION} | content, indent=1).encode() + b"\n"
+def json_bytes(content: dict[str, Any], indent: int | None = 1) -> bytes:
+    return json.dumps({"format_version": FORMAT_VERSION} | content, indent=indent).encode() + b"\n"
 
 
 def read_json(path: Path) -> dict[str, Any]:

@@ -72,7 +72,7 @@ def read_text(path: Path) -> str:
 
 def read_file(path: Path) -> Document:
     document = Document(str(path))
-    node = _compose(read_text(path), document.origin)
+    node = _compose(read_text(path).replace("\xa0", " "), document.origin)  # Text copied from the web has these.
     if not isinstance(node, yaml.MappingNode):
         raise InputError(f"{path}: expected lines of 'key: value', such as 'windows: [20x20]'")
     document.tree = _Converter(document, numbered=True).convert(node, ())

@@ -183,7 +183,7 @@ class Build:
         recent = [log for log in logs if log.exists() and log.stat().st_mtime >= self._started]
         messages: dict[str, None] = {}
         for log in recent:
-            text = log.read_text(errors="replace")
+            text = log.read_text("utf-8", "replace")
             if FAILURE in text:
                 messages[text.rpartition(FAILURE)[2].strip()] = None
             elif "Traceback" in text:

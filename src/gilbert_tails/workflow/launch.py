@@ -8,6 +8,7 @@ import json
 import os
 import re
 import sys
+from pathlib import Path
 
 CONFIG_VARIABLE = "GILBERT_TAILS_CONFIG"
 _FILE_FLAGS, _OVERRIDE_FLAGS = ("--configfile", "--configfiles"), ("--config", "-C")
@@ -44,6 +45,8 @@ def main() -> None:
     except ValueError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    caller = Path(os.environ.pop("GILBERT_TAILS_CALLER", ""))  # where ./reproduce was before it changed folder
+    files = [str(caller / file) if (caller / file).exists() else file for file in files]
     os.environ[CONFIG_VARIABLE] = json.dumps([files, overrides])
     cores = [] if any(map(_SETS_CORES.match, rest)) else ["--cores=all"]
     os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", *rest, *cores])

@@ -69,7 +69,7 @@ def write_order(job: Job, place: Place, rule: dict[str, Any], recipes: dict[str,
         # Snakemake overlooks a newer input that has the old checksum.
         "issued": time.time_ns() if must_run else None,
     }
-    data = json_bytes(order)
+    data = json_bytes(order, indent=None)
     if not (path.exists() and path.read_bytes() == data):
         write_atomically(path, data, durable=False)
     for file in job.outputs if must_run else ():
