@@ -24,11 +24,13 @@ experiments:
     windows: 20x20
     levels: [1e-2, 1e-3, 1e-4]
     samples: 1e6
+    shard_samples: 2.5e5
   table4:
     windows: &squares [20x20, 25x25, 30x30]
     events: &fifth [edges < 0.8*mean, edges > 1.2*mean]
     methods: conditional
     samples: 1e5
+    shard_samples: 2.5e4
   table5:
     windows: *squares
     samples: 1e5
@@ -66,7 +68,7 @@ experiments:
     samples: 1e6
     grids:
       - {windows: 3, events: missing_edges <= 1}
-      - {windows: 20x20, events: *fifth, methods: tilted, samples: 1e4}
+      - {windows: 20x20, events: *fifth}
       - {windows: 4x4, events: edges < 0.9*mean}
 
   # Beyond the preprint

@@ -16,6 +16,7 @@ tables:
   table2:
     intensity: 2
     samples: 1e6
+    gains_from_crude_run: true # They are the squared ratios of Table 1's errors to these.
     cells:
       - {window: 5, event: edges <= 0, method: sweep, estimate: 4.148e-3, std_error: 1.41e-5, variance_gain: 20.30}
       - {window: 5, event: edges <= 1, method: sweep, estimate: 1.670e-2, std_error: 7.63e-4, variance_gain: 2.8,

@@ -14,7 +14,7 @@ experiments:
   authors_mean: {samples: 1000}
   as_printed: {samples: 5000}
   corrected: {samples: 5000}
-  referee: {samples: 1e4}
+  referee: {samples: 2e4}
   tilted: {samples: 1000}
   half_double: {samples: 500}
   deviations: {samples: 200}

@@ -95,7 +95,7 @@ def test_other_windows_give_a_paper_that_claims_no_comparison_with_them(quick):
     [
         (r"\undefinedcommand", "results/tiny/paper.tex:"),
         ("<< number(data.first[0], 'estimat') >>", "main.tex.j2:17: the row first/6x6/edges-lt-0.7mean has no field"),
-        ("<< data.first[0].estimate >>", "would be printed without a trace"),
+        ("<< 'p=' ~ data.first[0].estimate >>", "would be printed without a trace"),
         ("<< data.third >>", "main.tex.j2:17: the config has no experiment 'third'"),
         (r"\ref{nowhere}", "Reference `nowhere' on page 1 undefined"),
     ],

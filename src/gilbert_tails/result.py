@@ -58,10 +58,7 @@ class Estimate:
         if self.relative_variance:
             tail = "" if self.pareto_k is None else f", Pareto k {self.pareto_k:.2f}"
             lines.append(
-                (
-                    "relative error",
-                    f"{self.rel_error:.2%} ({self.effective_samples:,.0f} effective samples{tail})",
-                )
+                ("relative error", f"{self.rel_error:.2%} ({self.effective_samples:,.0f} effective samples{tail})")
             )
         if self.variance_gain:
             lines.append(("variance gain", f"{self.variance_gain:.3g} over crude sampling"))

@@ -7,7 +7,6 @@ from typing import Any
 
 from gilbert_tails.audit.findings import Check, Problem, some
 from gilbert_tails.audit.results import Results, origins
-from gilbert_tails.errors import InputError
 from gilbert_tails.report import latex, pdf
 from gilbert_tails.report.formatting import text_of, value_of
 from gilbert_tails.report.numbers import FORMULAS
@@ -16,10 +15,10 @@ from gilbert_tails.study.cases import Row
 from gilbert_tails.study.jobs import Job, Place
 
 
-def _problem(results: Results, file: str, message: str, numbers: list[str] | None = None) -> Problem:
+def _problem(results: Results, file: str, message: str) -> Problem:
     """For damage that the records show, and that the next build therefore repairs."""
-    affected = results.numbers_resting_on(file) if numbers is None else numbers
-    return Problem(file, message, affected, f"restore the file, or rebuild it with: {results.command()}")
+    command = results.command(*["arxiv"] * (file == "arxiv.tar.gz"))
+    return Problem(file, message, results.numbers_resting_on(file), f"restore the file, or rebuild it with: {command}")
 
 
 def _forged(results: Results, file: str, message: str, numbers: list[str]) -> Problem:
@@ -60,14 +59,13 @@ def _same(first: Any, second: Any) -> bool:
 def _redo(results: Results, job: Job, source: str) -> list[Problem]:
     file = job.outputs[0]
     try:
-        fresh, stored = (
-            job.perform(Place(results.folder))[0].to_pylist(),
-            store.read_rows(results.folder / file),
-        )
-    except (InputError, LookupError, TypeError, ValueError, ArithmeticError) as error:
+        table, *copies = job.perform(Place(results.folder))
+        fresh, stored = table.to_pylist(), store.read_rows(results.folder / file)
+        kept = [(results.folder / name).read_bytes() for name in job.outputs[1:]]
+    except (OSError, LookupError, TypeError, ValueError, ArithmeticError) as error:
         return [_problem(results, file, f"cannot be recomputed from {source}: {error}")]
     if _same(fresh, stored):
-        return []
+        return [] if copies == kept else [_forged(results, job.outputs[1], f"differs from {file}", [])]
     wrong = {row.get("id") for row, other in zip(stored, fresh, strict=False) if not _same(row, other)}
     numbers = [name for name, entry in results.numbers.items() if any(row in wrong for _, row in origins(entry))]
     return [_forged(results, file, f"differs from what {source} give", numbers or results.numbers_resting_on(file))]
@@ -108,15 +106,17 @@ def _true_to_its_row(results: Results, entry: Row) -> bool:
         return False
 
 
+def _text(results: Results, file: str) -> str:
+    return (results.folder / file).read_text("utf-8", "replace") if results.digest(file) else ""
+
+
 def check_text(results: Results) -> Check:
     problems = []
     if wrong := [name for name, entry in results.numbers.items() if not _true_to_its_row(results, entry)]:
         sources = sorted({file for name in wrong for file, _ in origins(results.numbers[name])})
         problems.append(_forged(results, "numbers.parquet", f"does not say what {some(sources)} holds", wrong))
-    for file in results.records:
-        if not file.endswith(".tex") or results.digest(file) is None:
-            continue
-        found = set(latex.TRACED.findall((results.folder / file).read_text("utf-8", "replace")))
+    for file in ["paper.tex", *re.findall(r"\\input\{(tables/[^{}]+\.tex)\}", _text(results, "paper.tex"))]:
+        found = set(latex.TRACED.findall(_text(results, file)))
         expected = {
             latex.traced(entry["row"], entry["field"], entry["text"]): name
             for name, entry in results.numbers.items()

@@ -5,12 +5,19 @@ from functools import cached_property
 from pathlib import Path
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.study import store
+from gilbert_tails.report import numbers
+from gilbert_tails.study import comparison, store
 from gilbert_tails.study.cases import Row
 from gilbert_tails.study.files import NewerFormatError, file_digest, read_json
+from gilbert_tails.study.measures import probability
 from gilbert_tails.study.provenance import Record, ancestry
 
 FINAL_FILES = ["paper.pdf", "numbers.parquet", "estimates.csv", "study.json"]
+_COLUMNS = {
+    "numbers.parquet": numbers.COLUMNS,
+    "estimates.parquet": probability.COLUMNS,
+    "comparison.parquet": comparison.COLUMNS,
+}
 
 
 class Results:
@@ -23,8 +30,9 @@ class Results:
             raise InputError(f"{folder} holds no built study; {advice}")
         self.folder = folder
         # The paper does not rest on these, so they may be out of date, but not altered.
-        self.extras = [file for file in ("audit.html", "arxiv.tar.gz") if (folder / file).exists()]
+        self.extras = [file for file in ("audit.html", "audit.json", "arxiv.tar.gz") if (folder / file).exists()]
         self._rows: dict[str, dict[str, Row]] = {}
+        self._resting: dict[frozenset[str], list[str]] = {}
         self._digests: dict[str, str | None] = {}
 
     @cached_property
@@ -47,7 +55,7 @@ class Results:
     def rows(self, file: str) -> dict[str, Row]:
         if file not in self._rows:
             try:
-                self._rows[file] = {row["id"]: row for row in store.read_rows(self.folder / file)}
+                self._rows[file] = {row["id"]: row for row in store.read_rows(self.folder / file, _COLUMNS.get(file))}
             except NewerFormatError:
                 raise
             except (InputError, KeyError):
@@ -63,27 +71,36 @@ class Results:
         program, *settings = self.study.get("command", ["./reproduce"])
         return shlex.join([program, *arguments, *settings])
 
-    def made_from(self, file: str) -> set[str]:
-        """The file and all that were made from it."""
-        found = {file}
-        while True:
-            more = {name for name, record in self.records.items() if record and not found.isdisjoint(record.inputs)}
-            if more <= found:
-                return found
-            found |= more
+    @cached_property
+    def _read_by(self) -> dict[str, list[str]]:
+        """For each shard or experiment, the experiments that were made from it."""
+        readers: dict[str, list[str]] = {}
+        for file, record in self.records.items():
+            for name in record.inputs if record and file.startswith("experiments/") else ():
+                readers.setdefault(name, []).append(file)
+        return readers
 
     def numbers_resting_on(self, *files: str) -> list[str]:
-        affected = set(files)
-        for file in files:
-            affected |= self.made_from(file) if file.startswith(("shards/", "experiments/")) else set()
-        if not affected.isdisjoint(["paper.pdf", "numbers.parquet"]) and not affected.difference(files):
+        """A shard stands for its experiment, so that thousands of damaged shards cost no more than one."""
+        shards = {file for file in files if file.startswith("shards/")}
+        key = frozenset({*files} - shards).union(*(self._read_by.get(shard, []) for shard in shards))
+        if key not in self._resting:
+            self._resting[key] = self._find_resting(key)
+        return self._resting[key]
+
+    def _find_resting(self, direct: frozenset[str]) -> list[str]:
+        if direct <= {"paper.pdf", "numbers.parquet"}:
             return list(self.numbers)
-        touched = {name for file in affected if file.startswith("experiments/") for name in self.rows(file)}
-        if "estimates.parquet" in files:
-            touched |= self.rows("estimates.parquet").keys()
+        affected, pending = set(), list(direct)
+        for file in pending:
+            if file not in affected:
+                affected.add(file)
+                pending += self._read_by.get(file, [])
+        holders = [file for file in affected if file.startswith(("experiments/", "estimates.parquet"))]
+        touched = {name for file in holders for name in self.rows(file)}
 
         def rests(source: str, row: str) -> bool:
-            if source == "comparison.parquet" and source not in files:
+            if source == "comparison.parquet" and source not in direct:
                 compared = self.rows(source).get(row, {})
                 return not touched.isdisjoint([compared.get("ours_id"), compared.get("reference_id")])
             return source in affected or row in touched
@@ -91,7 +108,7 @@ class Results:
         return [
             name
             for name, entry in self.numbers.items()
-            if any(rests(*origin) for origin in origins(entry)) or not set(files).isdisjoint(entry["printed_in"])
+            if any(rests(*origin) for origin in origins(entry)) or not direct.isdisjoint(entry["printed_in"])
         ]
 
 

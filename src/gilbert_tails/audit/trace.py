@@ -49,10 +49,7 @@ def _matches(entry: Row, query: str) -> bool:
 
 def number_chain(results: Results, entry: Row) -> list[str]:
     stored = origins(entry)
-    lines = [
-        f"{entry['id']} = {entry['text']}",
-        f"  printed in {', '.join(entry['printed_in'])}, and so in paper.pdf",
-    ]
+    lines = [f"{entry['id']} = {entry['text']}", f"  printed in {', '.join(entry['printed_in'])}, and so in paper.pdf"]
     if entry["operands"] is None:
         lines.append(f"  value {entry['value']!r}, field {entry['field']} of")
     else:

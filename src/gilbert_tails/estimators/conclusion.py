@@ -20,10 +20,7 @@ _LOG_TINY = math.log(sys.float_info.min)
 def _common(question: Question, seed: int, log_value: float, warnings: list[str]) -> dict[str, Any]:
     model = question.model
     if -math.inf < log_value < _LOG_TINY:
-        warnings = [
-            *warnings,
-            "The probability is below the range of a double: read log10_estimate and rel_error.",
-        ]
+        warnings = [*warnings, "The probability is below the range of a double: read log10_estimate and rel_error."]
     return {
         "event": question.event.text,
         "window": model.window,
@@ -69,14 +66,18 @@ def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
 
 
 def _skewed_interval(summary: Summary) -> list[float]:
-    """Student's interval relative to the mean, after Hall's transformation that removes skewness."""
+    """Student's interval relative to the mean, widened to hold Hall's, which corrects for skewness.
+
+    Hall's alone would trust the sample's skewness, which is itself noisy, to narrow the other side.
+    """
     quantile = float(stdtrit(summary.samples - 1, (1 + CONFIDENCE) / 2))
     skew = summary.cubes / summary.squares**1.5 if summary.squares**1.5 else 0.0  # of the mean
 
     def untransformed(z: float) -> float:
         return 3 / skew * (math.cbrt(1 + skew * (z - skew / 6)) - 1) if abs(skew) > 1e-6 else z
 
-    return [1 - untransformed(z) * summary.rel_error for z in (quantile, -quantile)]
+    scores = max(untransformed(quantile), quantile), min(untransformed(-quantile), -quantile)
+    return [1 - score * summary.rel_error for score in scores]
 
 
 def _bound_without_hits(question: Question, method: str, samples: int) -> float:

@@ -15,16 +15,7 @@ from gilbert_tails.study.files import FORMAT_VERSION
 from gilbert_tails.study.jobs import Job, Place
 
 WIDTH = 6.3  # inches: that of the text
-COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "#000000",
-    "#888888",
-)  # Okabe and Ito
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")  # Okabe and Ito
 MARKERS = "osD^vP*X"
 _STYLE: dict[Any, Any] = {
     "font.family": "cmr10",

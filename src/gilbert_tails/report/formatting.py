@@ -27,7 +27,7 @@ def _whole(value: int) -> str:
 def _round_number(value: float) -> str:
     """`1e5` for a round count or level; others in full."""
     short = f"{value:.0e}"
-    if float(short) == value and not 1e-2 < value < 1e4:
+    if value and float(short) == value and not 1e-2 < value < 1e4:
         return f"{short[0]}e{int(short[2:])}"
     return _whole(value) if isinstance(value, int) else values.show(value)
 

@@ -21,16 +21,7 @@ _SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
     "]": "{]}",
     "*": "{*}",
 }
-_SYMBOLS = {
-    "≤": "leq",
-    "≥": "geq",
-    "≈": "approx",
-    "≠": "neq",
-    "∞": "infty",
-    "→": "to",
-    "√": "surd",
-    "∈": "in",
-}
+_SYMBOLS = {"≤": "leq", "≥": "geq", "≈": "approx", "≠": "neq", "∞": "infty", "→": "to", "√": "surd", "∈": "in"}
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
 _UPRIGHT_GREEK = "ΓΔΘΛΞΠΣΥΦΨΩ"
 _NOT_IN_THE_FONT = "ĦħĸĿŀŉŦŧſ"

@@ -56,13 +56,7 @@ def compile_paper(job: Job, place: Place) -> list[Any]:
         r"\pdftrailerid{}\pdfinfoomitdate=1\pdfsuppressptexinfo=-1"
         rf"\pdfinfo{{{stamp(place.folder, job.inputs)} /GilbertTailsFormatVersion {FORMAT_VERSION}}}\input{{paper}}"
     )
-    command = [
-        "pdflatex",
-        "-no-shell-escape",
-        "-interaction=nonstopmode",
-        "-halt-on-error",
-        "-file-line-error",
-    ]
+    command = ["pdflatex", "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "-file-line-error"]
     environment = os.environ | {"openin_any": "p", "openout_any": "p", "max_print_line": "10000"}
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)

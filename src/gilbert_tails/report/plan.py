@@ -5,7 +5,9 @@ from typing import Any
 
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.report import templates
+from gilbert_tails.report.typed_numbers import refuse_typed_numbers
 from gilbert_tails.study.jobs import Job, experiment_file, plan_job
+from gilbert_tails.study.reading import read_text
 from gilbert_tails.study.sources import short_digest
 from gilbert_tails.study.study import Study
 
@@ -47,6 +49,8 @@ def plan_report(study: Study, rules: Rules) -> list[Job]:
     places = {name: {"file": rule["file"], "line": rule["line"]} for name, rule in rules.items()}
     parameters = {"template": f"main{templates.SUFFIX}", "data": data, "context": context, "rules": places}
     assets = {path.name: short_digest(path) for path in sorted(folders[0].glob("*")) if path.suffix in _ASSETS}
+    for asset in folders[0].glob("*.tex"):
+        refuse_typed_numbers([(1, "data", read_text(asset))], templates.shown(asset))
     return [
         *tables.values(),
         *figures.values(),

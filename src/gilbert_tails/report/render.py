@@ -50,20 +50,22 @@ def table(job: Job, place: Place) -> list[Any]:
 
 def paper(job: Job, place: Place) -> list[Any]:
     ledger, context = _ledger(job, place), job.parameters["context"]
-    for name in context["tables"]:
-        for entry in store.read_rows(place.folder / f"tables/{name}.parquet"):
-            ledger.add(entry)
 
     def known(kind: str, name: str) -> str:
         if name not in context[f"{kind}s"]:
             raise InputError(f"there is no {kind} '{name}'; {suggest(name, context[f'{kind}s'])}")
         return name
 
+    def include_table(name: str) -> Markup:
+        for entry in store.read_rows(place.folder / f"tables/{known('table', name)}.parquet"):
+            ledger.add(entry)
+        return Markup(rf"\input{{tables/{name}.tex}}")
+
     return _render(
         job,
         place,
         ledger,
-        table=lambda name: Markup(rf"\input{{tables/{known('table', name)}.tex}}"),
+        table=include_table,
         figure=lambda name: Markup(rf"\tracedfigure{{{known('figure', name)}}}"),
         provenance=lambda: _appendix(job, place, ledger),
     )

@@ -17,6 +17,7 @@ from gilbert_tails.study.reading import read_text
 from gilbert_tails.study.sources import short_digest
 
 SUFFIX = ".tex.j2"
+_UNTRACED = "this value would be printed without a trace; use number(row, field)"
 
 
 @jinja2.pass_context
@@ -25,7 +26,20 @@ def _as_latex(context: Any, value: object) -> Markup:
         return value
     if isinstance(value, str | jinja2.Undefined):
         return Markup(latex.escape(str(value)))
-    raise InputError(f"{value!r:.40} would be printed without a trace; use number(row, field)")
+    raise InputError(_UNTRACED)
+
+
+class _Unprintable(float):
+    """A stored value in a template's hands: it compares and sorts, but does not join a string."""
+
+    def __str__(self) -> str:
+        raise InputError(_UNTRACED)
+
+
+class _Environment(jinja2.Environment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        value = super().getattr(obj, attribute)
+        return _Unprintable(value) if type(value) is float else value
 
 
 def find(folders: tuple[Path, ...], name: str) -> Path | None:
@@ -38,7 +52,7 @@ def environment(folders: tuple[Path, ...]) -> jinja2.Environment:
         path = find(folders, name)
         return (read_text(path), str(path), None) if path else None
 
-    jinja = jinja2.Environment(
+    jinja = _Environment(
         "<%", "%>", "<<", ">>", "<#", "#>",
         loader=jinja2.FunctionLoader(load),
         undefined=jinja2.StrictUndefined,
@@ -48,6 +62,7 @@ def environment(folders: tuple[Path, ...]) -> jinja2.Environment:
         finalize=_as_latex,
         autoescape=True,  # so that macros return Markup; `_as_latex` leaves nothing to escape as HTML
     )  # fmt: skip
+    del jinja.filters["format"], jinja.filters["round"]  # Digits are set by `number`.
     jinja.filters["window"] = lambda sides: Markup(latex.window(sides))
     jinja.filters["event"] = lambda text: Markup(latex.event(text))
     return jinja

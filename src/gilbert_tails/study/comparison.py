@@ -12,18 +12,14 @@ from decimal import Decimal
 from statistics import NormalDist
 from typing import Any
 
-from gilbert_tails import values
+from gilbert_tails import closed_forms
 from gilbert_tails.study import store
 from gilbert_tails.study.cases import Row, question_of
 from gilbert_tails.study.estimates import most_precise
 from gilbert_tails.study.jobs import Job, Place
 
 FALSE_ALARMS = 0.01  # the chance that any of a set of correct values is said to differ
-AGREES, MISPRINT, AUTHORS_MEAN = (
-    "agrees",
-    "agrees once a misprint is corrected",
-    "agrees under the authors' μ",
-)
+AGREES, MISPRINT, AUTHORS_MEAN = ("agrees", "agrees once a misprint is corrected", "agrees under the authors' μ")
 DIFFERS, NOT_COMPARED = "differs", "not compared"
 
 COLUMNS = {
@@ -35,6 +31,7 @@ COLUMNS = {
     "table": str,
     "window": list[float],
     "event": str,
+    "authors_event": str,
     "level": float,
     "samples": int,
     "intensity": float,
@@ -95,27 +92,33 @@ def _match_probability(value: Row, estimates: list[Row]) -> _Match | None:
 
 def _match_spread(value: Row, ours: Row, exact: float | None) -> _Match | None:
     """A standard error or a gain, on a log scale. Ours is scaled to the published number of samples."""
-    share, is_error = ours["samples"] / value["samples"], value["quantity"] == "std_error"
+    samples, is_error = value["samples"], value["quantity"] == "std_error"
+    share = ours["samples"] / samples
     own = ours["std_error"] and (ours["std_error"] * math.sqrt(share) if is_error else ours["variance_gain"])
-    if is_error and exact is not None and value["method"] == "crude":
-        known = reference = math.sqrt(exact * (1 - exact) / value["samples"])
-        spread = abs(1 - 2 * exact) / (2 * value["samples"] * reference)
+    known = None
+    if exact and (variance := _exact_variance(value, exact)):
+        known = math.sqrt(variance / samples) if is_error else exact * (1 - exact) / variance
+    if is_error and exact and known and value["method"] == "crude":
+        reference, spread = known, abs(1 - 2 * exact) / (2 * samples * known)
     elif own and ours["variance_rel_error"] and not ours["warnings"]:
-        known, reference = None, own
-        one_run = (
-            ours["variance_rel_error"] / 2 if is_error else math.hypot(ours["variance_rel_error"], ours["rel_error"])
+        noise = ours["variance_rel_error"]
+        reference, spread = (
+            own,
+            (noise / 2 if is_error else math.hypot(noise, ours["rel_error"])) * math.sqrt(1 + share),
         )
-        spread = one_run * math.sqrt(1 + share)
+        if value["gains_from_crude_run"] and not is_error:
+            spread = math.hypot(spread, (samples * ours["estimate"]) ** -0.5)
     else:
         return None
-    columns = {
-        "ours": own,
-        "ours_id": ours["id"],
-        "exact": known,
-        "reference": reference,
-        "reference_id": ours["id"],
-    }
+    columns = {"ours": own, "ours_id": ours["id"], "exact": known, "reference": reference, "reference_id": ours["id"]}
     return _Match(columns, lambda published: math.log(max(published, 1e-300) / reference) / spread)
+
+
+def _exact_variance(value: Row, probability: float) -> float | None:
+    question = question_of(value)
+    if value["method"] == "sweep" and question.limit == 0:
+        return closed_forms.sweep_mean_square(question.model.sides[0], question.model.mean_points) - probability**2
+    return probability * (1 - probability) if value["method"] == "crude" else None
 
 
 def _match_quantile(value: Row, rows: list[Row]) -> _Match | None:
@@ -160,8 +163,6 @@ def compare(job: Job, place: Place) -> list[Any]:
     published = job.parameters["published"]
     limit, rows = z_limit(len(published)), []
     for value in published:
-        what = f"level{values.show(value['level'])}" if value["level"] else question_of(value).event.slug
-        name = f"published/{value['table']}/{values.show_window(value['window'])}/{what}/{value['quantity']}"
-        shared = {"id": name, "published": float(_decimal(value["printed"])), "z_limit": limit}
+        shared = {"published": float(_decimal(value["printed"])), "z_limit": limit}
         rows.append(value | shared | {"false_alarms": FALSE_ALARMS} | _judge(value, estimates, quantiles, limit))
     return [store.table(rows, COLUMNS)]

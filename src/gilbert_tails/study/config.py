@@ -12,7 +12,7 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.estimators import registry
 from gilbert_tails.events import parse_event
-from gilbert_tails.study.reading import Document
+from gilbert_tails.study.reading import Document, plain_numbers
 
 MEASURES = ("probability", "quantiles", "convergence", "coverage", "picture", "as_printed")
 _NUMBER = {"type": ["number", "string"]}
@@ -35,9 +35,7 @@ def _each(parse: Callable[[object], Any], value: object) -> tuple[Any, ...]:
 
 
 def _windows(value: object) -> tuple[Any, ...]:
-    if isinstance(value, list) and len(value) > 1:
-        if not all(isinstance(item, str) and re.fullmatch(values.NUMBER, values.plain(item)) for item in value):
-            return _each(_window, value)
+    if isinstance(value, list) and len(value) > 1 and plain_numbers(value):
         if len({values.positive(item, "a side") for item in value}) > 1:
             lines = ", ".join(f"[{item}]" for item in value[:4])
             raise InputError(
@@ -71,6 +69,12 @@ def _text(value: object) -> str:
     return value.strip()
 
 
+def _level(value: object) -> float:
+    if not 1 / values.MAX_SAMPLES <= (level := values.fraction(value, "a level")) <= 0.5:
+        raise InputError(f"a level is the probability of one tail, from {1 / values.MAX_SAMPLES:g} to 0.5, not {value}")
+    return level
+
+
 def _flag(value: object) -> bool:
     return _FLAGS[values.choice(value, "switch", _FLAGS)]
 
@@ -88,7 +92,7 @@ Text = Annotated[str, BeforeValidator(_text)]
 Count = Annotated[int, BeforeValidator(values.sample_count), WithJsonSchema(_NUMBER)]
 Positive = Annotated[float, BeforeValidator(lambda v: values.positive(v, "the value")), WithJsonSchema(_NUMBER)]
 Positives = Annotated[tuple[float, ...], _list_of(lambda v: values.positive(v, "a value")), _one_or_more(_NUMBER)]
-Levels = Annotated[tuple[float, ...], _list_of(lambda v: values.fraction(v, "a level")), _one_or_more(_NUMBER)]
+Levels = Annotated[tuple[float, ...], _list_of(_level), _one_or_more(_NUMBER)]
 Counts = Annotated[tuple[int, ...], _list_of(values.sample_count), _one_or_more(_NUMBER)]
 Events = Annotated[tuple[str, ...], _list_of(lambda v: parse_event(v).text), _one_or_more(_TEXT)]
 Methods = Annotated[
@@ -97,9 +101,7 @@ Methods = Annotated[
     _one_or_more(_TEXT | {"examples": list(registry.NAMES)}),
 ]
 Windows = Annotated[
-    tuple[tuple[float, ...], ...],
-    BeforeValidator(_windows),
-    _one_or_more({"type": ["number", "string", "array"]}),
+    tuple[tuple[float, ...], ...], BeforeValidator(_windows), _one_or_more({"type": ["number", "string", "array"]})
 ]
 
 

@@ -27,18 +27,25 @@ def _given(grid: Grid) -> dict[str, Any]:
     return {key: value for key in Grid.model_fields if (value := getattr(grid, key)) is not None}
 
 
+def _fixed(experiment: Experiment) -> dict[str, Any]:
+    return _QUANTILES if experiment.measure == "quantiles" else {}
+
+
 def grids_of(config: Config, experiment: Experiment) -> list[dict[str, Any]]:
     """Each grid with every key filled in."""
     for key, measure in _OWN_KEYS.items():
         if (getattr(experiment, key) is None) == (experiment.measure == measure):
             raise InputError(f"'{key}' and 'measure: {measure}' go together; give both or neither")
-    fixed = _QUANTILES if experiment.measure == "quantiles" else {}
+    fixed = _fixed(experiment)
     grids = []
     for part in experiment.grids or [Grid()]:
         own = _given(experiment) | _given(part)
         if clash := own.keys() & fixed.keys():
             raise InputError(f"quantiles are of the edge count, by crude sampling; remove '{min(clash)}'")
         grids.append(_DEFAULTS | _given(config) | own | fixed)
+    for key in _given(experiment):
+        if experiment.grids and all(key in _given(part) for part in experiment.grids):
+            raise InputError(f"'{key}' has no effect here, since every one of the grids sets its own")
     for key, example in _EXAMPLES.items():
         if any(key not in grid for grid in grids):
             raise InputError(f"'{key}' is missing; add a line such as '{key}: {example}'")
@@ -47,7 +54,7 @@ def grids_of(config: Config, experiment: Experiment) -> list[dict[str, Any]]:
 
 def unused_defaults(config: Config, experiments: list[Experiment]) -> list[str]:
     """Top-level keys that every experiment overrides, so that setting them would silently do nothing."""
-    own = [_given(each) | _given(part) for each in experiments for part in each.grids or [Grid()]]
+    own = [_given(each) | _given(part) | _fixed(each) for each in experiments for part in each.grids or [Grid()]]
     return [key for key in _given(config) if all(key in keys for keys in own)]
 
 
@@ -84,12 +91,7 @@ def _ids(name: str, measure: str, cells: list[tuple[Any, ...]]) -> list[str]:
     parts = []
     for window, intensity, radius, event, method, samples, gamma in cells:
         start = [name, values.show_window(window)] + [parse_event(event).slug] * (measure != "quantiles")
-        settings = [
-            f"intensity{values.show(intensity)}",
-            f"radius{values.show(radius)}",
-            method,
-            f"n{samples}",
-        ]
+        settings = [f"intensity{values.show(intensity)}", f"radius{values.show(radius)}", method, f"n{samples}"]
         parts.append(["/".join(start), *settings, f"gamma{values.show(gamma)}" if gamma else "tuned"])
     ids = [part[0] for part in parts]
     for axis in range(1, len(parts[0])):

@@ -8,7 +8,7 @@ from gilbert_tails.study.cases import Case, Piece, question_of
 from gilbert_tails.study.jobs import Job, experiment_file, plan_job
 from gilbert_tails.study.study import Study
 
-MAX_SHARDS = 100_000
+MAX_PIECES = 100_000
 _SHARD_WORK = 2e9  # in uniform points: some seconds
 _SAMPLED_BY = {"probability": "blocks", "convergence": "blocks"}
 
@@ -68,8 +68,10 @@ def _shards(study: Study, name: str) -> list[Job]:
     size = _shard_size(study, name, cases)
     totals = [experiment.replications or case["samples"] for case in cases]
     count = math.ceil(max(totals) / size)
-    if count > MAX_SHARDS:
-        message = f"{count:,} shards are beyond the limit of {MAX_SHARDS:,}; raise shard_samples above {size:,}"
+    if (planned := sum(math.ceil(total / size) for total in totals)) > MAX_PIECES:
+        message = (
+            f"{planned:,} shards times cases are beyond the limit of {MAX_PIECES:,}; raise shard_samples above {size:,}"
+        )
         raise study.document.error(("experiments", name) if study.config.experiments else (), message)
     task = f"study.measures.{_SAMPLED_BY.get(experiment.measure, experiment.measure)}:sample"
     loads = tuple(sorted({module for case in cases for module in _loaded_modules(case)}))

@@ -4,22 +4,13 @@ import re
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError
+from gilbert_tails.events import parse_event
 from gilbert_tails.study.cases import Row
-from gilbert_tails.study.config import (
-    Count,
-    Events,
-    Methods,
-    Name,
-    Positive,
-    Positives,
-    Strict,
-    Windows,
-    validate,
-)
+from gilbert_tails.study.config import Count, Events, Methods, Name, Positives, Strict, Windows, validate
 from gilbert_tails.study.reading import read_file
 
 _QUANTITIES = ("estimate", "std_error", "variance_gain", "quantile", "deviation")
@@ -31,26 +22,35 @@ def _printed(value: object) -> str:
     return value
 
 
+def _one(items: tuple[object, ...]) -> tuple[object, ...]:
+    if len(items) > 1:
+        raise InputError("give one value here, not a list")
+    return items
+
+
 Printed = Annotated[str, BeforeValidator(_printed)]
+Quantity = Annotated[str, BeforeValidator(lambda v: values.choice(v, "quantity", _QUANTITIES))]
+_ONE = AfterValidator(_one)
 
 
 class Cell(Strict):
-    windows: Windows
-    events: Events | None = None
-    methods: Methods = ("crude",)
-    level: Positive | None = None  # of a quantile: the chance of at most so many edges
+    windows: Annotated[Windows, _ONE]
+    events: Annotated[Events, _ONE] | None = None
+    methods: Annotated[Methods, _ONE] = ("crude",)
+    level: Annotated[float, BeforeValidator(lambda v: values.fraction(v, "level"))] | None = None  # P(at most so many)
     estimate: Printed | None = None
     std_error: Printed | None = None
     variance_gain: Printed | None = None
     quantile: Printed | None = None
     deviation: Printed | None = None
-    misprints: dict[str, Printed] = Field(default_factory=dict)  # what a quantity should read
-    authors_event: Events | None = None  # the event with the mean that the authors used
+    misprints: dict[Quantity, Printed] = Field(default_factory=dict)  # what a quantity should read
+    authors_event: Annotated[Events, _ONE] | None = None  # the event with the mean that the authors used
 
 
 class Table(Strict):
-    intensities: Positives
+    intensities: Annotated[Positives, _ONE]
     samples: Count
+    gains_from_crude_run: bool = False
     cells: tuple[Cell, ...]
 
 
@@ -59,7 +59,7 @@ class Published(Strict):
 
 
 def read_published(path: Path) -> list[Row]:
-    document, records = read_file(path), []
+    document, records, starts = read_file(path), [], set()
     for name, table in validate(Published, document).tables.items():
         for index, cell in enumerate(table.cells):
             quantities = [quantity for quantity in _QUANTITIES if getattr(cell, quantity)]
@@ -68,6 +68,12 @@ def read_published(path: Path) -> list[Row]:
             if not (of_level or of_event):
                 message = "give an event with its estimate and std_error, or a level with its quantile"
                 raise document.error(("tables", name, "cells", index), message)
+            what = parse_event(cell.events[0]).slug if cell.events else f"level{values.show(cell.level or 0)}"
+            start = f"published/{name}/{values.show_window(cell.windows[0])}/{what}"
+            if start in starts:
+                message = "this table has that window and event twice; give each method a table of its own"
+                raise document.error(("tables", name, "cells", index), message)
+            starts.add(start)
             shared = {
                 "table": name,
                 "window": list(cell.windows[0]),
@@ -78,10 +84,17 @@ def read_published(path: Path) -> list[Row]:
                 "method": cell.methods[0],
                 "level": cell.level,
                 "samples": table.samples,
+                "gains_from_crude_run": table.gains_from_crude_run,
                 "printed_error": cell.misprints.get("std_error", cell.std_error),
             }
             records += [
-                shared | {"quantity": each, "printed": getattr(cell, each), "corrected": cell.misprints.get(each)}
+                shared
+                | {
+                    "id": f"{start}/{each}",
+                    "quantity": each,
+                    "printed": getattr(cell, each),
+                    "corrected": cell.misprints.get(each),
+                }
                 for each in quantities
             ]
     return records

@@ -1,6 +1,7 @@
 """Read YAML as people save it: every scalar stays text, and every key keeps its place for error messages."""
 
 import codecs
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,13 +17,7 @@ MAX_DEPTH = 12
 
 Key = tuple[str | int, ...]
 _NAMED_BY_USER = (("experiments",), ("figures",))
-_PLURALS = {
-    "window": "windows",
-    "intensity": "intensities",
-    "radius": "radii",
-    "event": "events",
-    "method": "methods",
-}
+_PLURALS = {"window": "windows", "intensity": "intensities", "radius": "radii", "event": "events", "method": "methods"}
 
 
 @dataclass
@@ -46,6 +41,10 @@ def _merged(base: Any, change: Any) -> Any:
     if not (isinstance(base, dict) and isinstance(change, dict)):
         return change
     return base | {key: _merged(base.get(key), value) for key, value in change.items()}
+
+
+def plain_numbers(value: object) -> bool:
+    return isinstance(value, list) and all(re.fullmatch(values.NUMBER, values.plain(str(item))) for item in value)
 
 
 def read_text(path: Path) -> str:
@@ -153,5 +152,5 @@ class _Converter:
             if name in own:
                 raise self.document.error((*key, name), "given twice; remove one or join them")
             value = self.convert(value_node, (*key, name), depth + 1)
-            own[name] = [value] if typed == "window" and name != typed else value
+            own[name] = [value] if typed == "window" and name != typed and plain_numbers(value) else value
         return inherited | own

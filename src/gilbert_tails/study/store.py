@@ -36,12 +36,16 @@ def parquet_bytes(content: pa.Table, provenance: dict[str, Any]) -> bytes:
     return bytes(sink.getvalue().to_pybytes())
 
 
-def read_rows(path: Path) -> list[Row]:
+def read_rows(path: Path, columns: Mapping[str, Any] | None = None) -> list[Row]:
+    """With `columns`, the file must have just these."""
     try:
         with path.open("rb") as file:
             content = pq.ParquetFile(file).read(use_threads=False)
-    except (OSError, pa.ArrowException) as error:
+        rows = list(content.to_pylist())
+    except (OSError, ValueError, pa.ArrowException) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or 'it is not parquet'}") from None
     version = (content.schema.metadata or {}).get(b"format_version", b"")
     check_version(int(version) if version.isdigit() else None, path)
-    return list(content.to_pylist())
+    if columns and content.column_names != list(columns):
+        raise InputError(f"{path} does not have the columns of its format")
+    return rows

@@ -1,10 +1,12 @@
 """A study: its config files read, checked and expanded."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.study import grids
 from gilbert_tails.study.cases import Case, Row, question_of
@@ -40,8 +42,11 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
     document = Document(files[-1])
     for file in files:
         document.update(_read_extended(project, project / file, _MOST_EXTENDED))
-    document.tree.setdefault("name", re.sub(r"[^a-z0-9_]+", "-", Path(files[-1]).stem.lower()).strip("-_")[:60])
-    for override in overrides:
+    document.tree.setdefault("name", _name_after(files[-1]))
+    keys = [values.plain(override.partition("=")[0]) for override in overrides]
+    for key, override in zip(keys, overrides, strict=True):
+        if keys.count(key) > 1:
+            raise InputError(f"--config: {key}: given twice; remove one")
         document.update(read_override(override))
     config = validate(Config, document)
     if config.extends:
@@ -50,14 +55,13 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
         raise document.error(("name",), "results/reference/ holds the frozen results; choose another name")
     if not config.experiments and not config.windows and not config.events:
         raise document.error(
-            (),
-            "no experiment: give windows, intensities and events, or change the paper with 'extends: paper'",
+            (), "no experiment: give windows, intensities and events, or change the paper with 'extends: paper'"
         )
     experiments = config.experiments or {"main": Experiment()}
     if "comparison" in experiments:
         raise document.error(("experiments", "comparison"), "templates use this name for the published values")
     for key in grids.unused_defaults(config, list(experiments.values())):
-        raise document.error((key,), f"every experiment sets its own; change experiments.<name>.{key} instead")
+        raise document.error((key,), f"no effect, since every experiment sets its own; see experiments.<name>.{key}")
     study = Study(
         project,
         document,
@@ -72,6 +76,12 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
     return study
 
 
+def _name_after(file: str) -> str:
+    """Accents go and punctuation becomes '-'. Other letters stay, to be refused: dropped, they could merge names."""
+    decomposed = unicodedata.normalize("NFKD", Path(file).stem.lower())
+    return re.sub(r"\W+", "-", "".join(c for c in decomposed if not unicodedata.combining(c))).strip("-_")
+
+
 def _existing(project: Path, document: Document, key: str) -> Path:
     path = project / str(document.tree[key]).strip()
     if not (path.is_dir() if key == "templates" else path.is_file()):
@@ -81,10 +91,7 @@ def _existing(project: Path, document: Document, key: str) -> Path:
 
 def _read_extended(project: Path, path: Path, room: int) -> Document:
     document = read_file(path)
-    for key in (
-        "templates",
-        "published",
-    ):  # These lie beside the file that names them, or else in the project.
+    for key in ("templates", "published"):  # These lie beside the file that names them, or else in the project.
         if isinstance(named := document.tree.get(key), str) and named and (path.parent / named).exists():
             document.tree[key] = str((path.parent / named).absolute())
     parent = document.tree.pop("extends", None)

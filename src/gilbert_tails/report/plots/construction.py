@@ -19,14 +19,7 @@ def plot(rows: list[Row]) -> Figure:
         for index, spent in enumerate(itertools.accumulate(row["degrees"])):
             blocker = index - (row["limit"] - spent)
             if 0 <= blocker <= index and (end := min(points[blocker] + radius, length)) > points[index]:
-                axes.plot(
-                    [points[index], end],
-                    [line, line],
-                    color=COLOURS[1],
-                    lw=5,
-                    alpha=0.6,
-                    solid_capstyle="butt",
-                )
+                axes.plot([points[index], end], [line, line], color=COLOURS[1], lw=5, alpha=0.6, solid_capstyle="butt")
             for other in points[index - row["degrees"][index] : index]:
                 centre, span = ((other + points[index]) / 2, line), points[index] - other
                 axes.add_patch(Arc(centre, span, 0.4 + 0.5 * span / radius, theta1=180, theta2=360, color=COLOURS[0]))

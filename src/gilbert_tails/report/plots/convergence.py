@@ -23,12 +23,16 @@ def plot(rows: list[Row]) -> Figure:
             top.fill_between(samples, low, high, color=COLOURS[index], alpha=0.15, lw=0)
             top.plot(samples, estimates, color=COLOURS[index])
             (handles[method],) = bottom.plot(samples, errors, color=COLOURS[index], marker=MARKERS[index], markevery=3)
+        counts = [row["samples"] for row in group]
+        bottom.set(xscale="log", xlim=(0.8 * min(counts), 1.25 * max(counts)), xlabel="samples")
         best = min(group, key=lambda row: row["rel_error"] or 1)
-        if best["estimate"]:
+        if best["estimate"] and best["rel_error"]:
             top.set_ylim(0.7 * best["estimate"], 1.3 * best["estimate"])
-        top.set(title=title, xscale="log")
+            bottom.set_yscale("log")
+        else:
+            top.text(0.5, 0.5, "nothing to draw", transform=top.transAxes, ha="center")
+        top.set_title(title)
         top.ticklabel_format(axis="y", scilimits=(-2, 2))
-        bottom.set(yscale="log", xlabel="samples")
     panels[0, 0].set_ylabel("estimate")
     panels[1, 0].set_ylabel("relative error")
     figure.legend(handles.values(), handles, loc="outside lower center", ncols=min(len(handles), 6))

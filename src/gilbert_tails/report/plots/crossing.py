@@ -18,12 +18,7 @@ def plot(rows: list[Row]) -> Figure:
     bottom.plot(counts, chances, color="0.4", drawstyle="steps-mid")
     for row, colour in zip(rows, COLOURS, strict=False):
         path, end = np.cumsum([0, *row["degrees"]]), row["point_count"]
-        top.step(
-            np.arange(end + 1)[counts[0] :],
-            path[counts[0] :],
-            color=colour,
-            label=series.label(row, ["event"]),
-        )
+        top.step(np.arange(end + 1)[counts[0] :], path[counts[0] :], color=colour, label=series.label(row, ["event"]))
         top.axhline(row["limit"], color=colour, ls="--", lw=0.6)
         for axes in (top, bottom):
             axes.axvline(end, color=colour, ls=":", lw=0.8)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from gilbert_tails.errors import InputError
 from gilbert_tails.estimators.conclusion import binomial_interval, conclude
 from gilbert_tails.estimators.streams import Run, stream
 from gilbert_tails.estimators.summary import summarise
@@ -37,6 +38,8 @@ def merge(job: Job, place: Place) -> list[Any]:
     rows = []
     for case in job.parameters["cases"]:
         own, reference = runs[case["id"]], references[question_of(case).identity]
+        if not reference["estimate"]:
+            raise InputError(f"{reference['id']} is no reference for coverage: it is 0 or below the range of a double")
         covers = [run["ci_low"] <= reference["estimate"] <= run["ci_high"] for run in own]
         silent_misses = sum(not (covered or run["warned"]) for covered, run in zip(covers, own, strict=True))
         low, high = binomial_interval(sum(covers), len(own))
@@ -44,9 +47,6 @@ def merge(job: Job, place: Place) -> list[Any]:
             setting_of(case, job.parameters["seed"])
             | {"method": own[0]["method"], "replications": len(own), "reference": reference["id"]}
             | {"coverage": sum(covers) / len(own), "coverage_low": low, "coverage_high": high}
-            | {
-                "warned": sum(run["warned"] for run in own) / len(own),
-                "silent_misses": silent_misses / len(own),
-            }
+            | {"warned": sum(run["warned"] for run in own) / len(own), "silent_misses": silent_misses / len(own)}
         )
     return [store.table(rows)]

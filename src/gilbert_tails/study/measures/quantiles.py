@@ -64,12 +64,7 @@ def _rows(case: Case, seed: int, levels: list[float], histogram: Counter[int]) -
             low, high = (np.ceil(bdtrik((1 + side * CONFIDENCE) / 2, total, chance)) for side in (-1, 1))
             rows.append(
                 shared
-                | {
-                    "id": f"{case['id']}/{tail}{values.show(level)}",
-                    "tail": tail,
-                    "level": level,
-                    "quantile": quantile,
-                }
+                | {"id": f"{case['id']}/{tail}{values.show(level)}", "tail": tail, "level": level, "quantile": quantile}
                 | {"quantile_low": order_statistic(int(low)), "quantile_high": order_statistic(int(high) + 1)}
                 | {"deviation": (quantile or 0) / mean - 1}
             )
