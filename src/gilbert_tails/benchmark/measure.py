@@ -61,11 +61,13 @@ def _one_sample(settings: Row) -> Iterator[Measurement]:
     question = _question(problem)
     peer = peers.Pyregg(question, problem["pyregg"], problem["level"], settings["seed"])
     points = run_crossings(question, Uniform(), rng, np.full(100, question.capacity)).outcomes["crossing"].mean()
+    numbers = round(points) * question.model.dimension
     competitors = {
         "our conditional sample": blocks_of(Run(question, "conditional", settings["seed"])),
         "pyregg's conditional sample": lambda: peer.run(10).samples,
         "one cKDTree edge count": peers.tree_count(question.model, rng),
-        "drawing the coordinates": peers.drawing(round(points) * question.model.dimension, rng),
+        "drawing the coordinates, with our generator": peers.drawing(numbers, rng),
+        "the same with NumPy's default generator": peers.drawing(numbers, np.random.default_rng(settings["seed"])),
     }
     for name, seconds in _timed(settings, competitors).items():
         yield "sample", name, {"seconds": seconds}

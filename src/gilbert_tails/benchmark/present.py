@@ -28,8 +28,8 @@ def _markdown(sections: dict[str, Section]) -> str:
     target = f"{next(iter(precision.values()))['rel_error']:.0%}"
     tables = {
         "One sample": _table(
-            ["", "µs", "times ours"],
-            ([name, 1e6 * row["seconds"], row["seconds"] / ours] for name, row in sections["sample"].items()),
+            ["", "µs", "against ours"],
+            ([name, 1e6 * row["seconds"], _against(row["seconds"], ours)] for name, row in sections["sample"].items()),
         ),
         f"Time to {target} relative error": _table(
             ["case", "`auto` runs", "ours, s", "pyregg's best", "pyregg, s", "times faster", "without tuning"],
@@ -53,7 +53,7 @@ def _markdown(sections: dict[str, Section]) -> str:
             ),
         ),
         "The whole program": _table(
-            ["", "", ""],
+            ["", "quantity", "value"],
             (
                 [name, quantity, ("yes" if value else "NO") if quantity == "identical" else value]
                 for name, row in sections["machine"].items()
@@ -64,6 +64,12 @@ def _markdown(sections: dict[str, Section]) -> str:
     return f"<!-- format version {FORMAT_VERSION} -->\n" + "\n".join(
         f"## {title}\n\n{table}" for title, table in tables.items()
     )
+
+
+def _against(seconds: float, ours: float) -> str:
+    if seconds == ours:
+        return ""
+    return f"{significant(max(seconds / ours, ours / seconds))} times {'slower' if seconds > ours else 'faster'}"
 
 
 def _variances_and_costs(row: dict[str, Any]) -> list[float]:

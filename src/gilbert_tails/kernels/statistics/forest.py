@@ -9,7 +9,7 @@ from gilbert_tails.kernels.grid import Grid, neighbours_of
 from gilbert_tails.kernels.interfaces import block, forbid, grow
 from gilbert_tails.kernels.jit import implements
 
-REACH = 2.0
+REACH = 1.5  # Between points farther apart, little ground is left to block.
 
 
 class Forest(NamedTuple):

@@ -9,7 +9,7 @@ from gilbert_tails.kernels.grid import Grid, neighbours_of
 from gilbert_tails.kernels.interfaces import block, forbid, grow
 from gilbert_tails.kernels.jit import implements
 
-REACH = 2.0
+REACH = 1.75  # The balls of points farther apart share few whole cells.
 
 
 class LargestComponent(NamedTuple):
