@@ -1,7 +1,7 @@
 # What the `benchmark` target measures. docs/performance.md gives the method.
 seed: 1
 seconds: 0.2 # for one timing
-rounds: 9 # timings of each competitor, taken in turn
+rounds: 7 # timings of each competitor, taken in turn
 rel_error: 0.01
 pyregg_grids: [2, 5, 10, 20]
 pyregg_seconds: 3 # for each grid, but at least pyregg_samples samples

@@ -2,12 +2,14 @@
 
 import dataclasses
 import math
+import multiprocessing
 import os
 import platform
 import re
 import subprocess
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -30,7 +32,8 @@ Measurement = tuple[str, str, dict[str, Any]]  # section, subject, and a value f
 _COMMAND = [sys.executable, "-m", "gilbert_tails"]
 # A child's peak memory starts from its parent's, so a small process stands between.
 _PEAK = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, stdout=s.DEVNULL); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"  # noqa: E501
-_MANY = 100_000  # samples, for a relative variance or a time on several cores
+_LONG_ROUNDS = 3  # for calls that take seconds
+_MANY = 40_000  # samples, for a relative variance or a time on several cores
 
 
 def _question(problem: Row) -> Question:
@@ -78,21 +81,20 @@ def _precision(settings: Row, problem: Row) -> Measurement:
     question, target = _question(problem), settings["rel_error"]
     peer = peers.Pyregg(question, problem["pyregg"], problem["level"], settings["seed"])
     effort = settings["pyregg_seconds"], settings["pyregg_samples"]
-    runs = [peer.run_for(*effort, grid) for grid in settings["pyregg_grids"]]
+    runs = {grid: peer.run_for(*effort, grid) for grid in {*settings["pyregg_grids"], peers.DEFAULT_GRID}}
     # A short run understates the conditional estimator's variance. Ours is the same estimator.
     variance = _estimate(question, settings, method="conditional", samples=_MANY).relative_variance
     conditional = dataclasses.replace(peer.run_for(effort[0] / 3, 10), relative_variance=variance)
-    best = min([*runs, conditional], key=lambda run: run.work)
-    # Its runs are unbiased and independent, so pooled by their sample counts they are too.
-    total = sum(run.samples for run in runs)
-    theirs = sum(run.estimate * run.samples for run in runs) / total
-    their_error = math.sqrt(sum(run.relative_variance * run.estimate**2 * run.samples for run in runs)) / total
+    best = min([*runs.values(), conditional], key=lambda run: run.work)
+    # Coarse grids can be quickest, but their weights are too heavy-tailed for a test of agreement.
+    theirs = runs[peers.DEFAULT_GRID]
+    their_error = theirs.estimate * math.sqrt(theirs.relative_variance / theirs.samples)
     ours = _estimate(question, settings, samples=_MANY)
     call = _once(partial(_estimate, question, settings, rel_error=target))
     quantities = {
         "method": ours.method,
         "rel_error": target,
-        "seconds": _timed(settings, {"call": call})["call"],
+        "seconds": seconds_each({"call": call}, settings["seconds"], _LONG_ROUNDS)["call"],
         "seconds_each": ours.seconds / ours.samples,
         "relative_variance": ours.relative_variance,
         "estimate": ours.estimate,
@@ -100,8 +102,8 @@ def _precision(settings: Row, problem: Row) -> Measurement:
         "pyregg_seconds": best.work / target**2,
         "pyregg_seconds_each": best.seconds_each,
         "pyregg_relative_variance": best.relative_variance,
-        "pyregg_estimate": theirs,
-        "z": (ours.estimate - theirs) / math.hypot(ours.std_error, their_error),
+        "pyregg_estimate": theirs.estimate,
+        "z": (ours.estimate - theirs.estimate) / math.hypot(ours.std_error, their_error),
     }
     return "precision", f"{values.show_window(question.model.window)}, {question.event.text}", quantities
 
@@ -126,14 +128,28 @@ def _scaling(settings: Row) -> Iterator[Measurement]:
                 yield "scaling", f"{dimension}D {name}, {tail}", each
 
 
+def _two_cores(settings: Row) -> Measurement:
+    """Two independent processes show how much of a second core the machine really gives."""
+    run = partial(_estimate, _question(settings["headline"]), settings, method="conditional", samples=_MANY)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+
+        def halves() -> None:
+            for future in [pool.submit(run, samples=_MANY // 2) for _ in range(2)]:
+                future.result()
+
+        competitors = {"one": _once(run), "threads": _once(partial(run, cores=2)), "processes": _once(halves)}
+        times = seconds_each(competitors, settings["seconds"], 3 * settings["rounds"])
+    quantities = {
+        "speed-up": times["one"] / times["threads"],
+        "that of two independent processes": times["one"] / times["processes"],
+        "identical": float(run() == run(cores=2)),
+    }
+    return "machine", "2 cores against 1", quantities
+
+
 def _machine(settings: Row) -> Iterator[Measurement]:
     question = _question(settings["headline"])
-    on = {
-        cores: partial(_estimate, question, settings, method="conditional", samples=_MANY, cores=cores)
-        for cores in (1, 2)
-    }
-    times = _timed(settings, {cores: _once(call) for cores, call in on.items()})
-    yield "machine", "2 cores against 1", {"speed-up": times[1] / times[2], "identical": float(on[1]() == on[2]())}
+    yield _two_cores(settings)
     small = partial(subprocess.run, [*_COMMAND, *settings["small_command"]], check=True, capture_output=True)
     yield "machine", "a small estimate, whole process", {"seconds": _timed(settings, {"": _once(small)})[""]}
     model = question.model
@@ -141,11 +157,8 @@ def _machine(settings: Row) -> Iterator[Measurement]:
     command += ["--intensity", str(model.intensity), "--method", "conditional", "--samples"]
     for samples in settings["memory_samples"]:
         peak = int(subprocess.check_output([sys.executable, "-c", _PEAK, *command, str(samples)]))
-        yield (
-            "machine",
-            f"peak memory for {samples:,} samples",
-            {"MiB": peak / 2 ** (20 if sys.platform == "darwin" else 10)},
-        )
+        mebibytes = peak / 2 ** (20 if sys.platform == "darwin" else 10)
+        yield "machine", f"peak memory for {samples:,} samples", {"MiB": mebibytes}
     details = Path("/proc/cpuinfo")
     name = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
     yield "machine", "processor", {"": f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores"}

@@ -16,6 +16,8 @@ from gilbert_tails.estimators.sampler import Rng
 from gilbert_tails.model import Model
 from gilbert_tails.question import Question
 
+DEFAULT_GRID = 10
+
 
 @dataclass(frozen=True)
 class PeerRun:
