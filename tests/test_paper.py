@@ -68,7 +68,7 @@ def test_the_arxiv_archive_compiles_with_plain_pdflatex(quick, tmp_path):
     with tarfile.open(quick.root / FOLDER / "arxiv.tar.gz") as archive:
         archive.extractall(tmp_path / "upload", filter="data")
     subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path / "upload", check=True, capture_output=True)
-    assert "Gilbert graph" in PdfReader(tmp_path / "upload/paper.pdf").pages[0].extract_text()
+    assert "We replicate the study" in PdfReader(tmp_path / "upload/paper.pdf").pages[0].extract_text()
 
 
 def test_snakemake_s_own_report_has_our_captions(tiny):

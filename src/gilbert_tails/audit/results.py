@@ -105,11 +105,16 @@ class Results:
                 return not touched.isdisjoint([compared.get("ours_id"), compared.get("reference_id")])
             return source in affected or row in touched
 
-        return [
+        found = [
             name
             for name, entry in self.numbers.items()
             if any(rests(*origin) for origin in origins(entry)) or not direct.isdisjoint(entry["printed_in"])
         ]
+        # Only the first few are shown, so those that come straight from the damaged file lead.
+        return sorted(
+            found,
+            key=lambda name: (self.numbers[name]["source"] not in direct, self.numbers[name]["field"] != "estimate"),
+        )
 
 
 def origins(entry: Row) -> list[tuple[str, str]]:
