@@ -1,13 +1,14 @@
 """The quick study, end to end."""
 
 import json
+import shutil
 import subprocess
 import tarfile
 import zipfile
 
 import pyarrow.parquet as pq
 import pytest
-from projects import QUICK
+from projects import QUICK, REPOSITORY
 from pypdf import PdfReader
 
 FOLDER = "results/quick"
@@ -39,6 +40,11 @@ def test_estimates_lie_within_4_standard_errors_of_exact_values(quick):
     scores = [z for z in scores if z is not None]
     assert len(scores) > 10
     assert max(map(abs, scores)) < 4
+
+
+def test_the_committed_reference_opens_and_the_quick_study_equals_it_within_error(quick):
+    shutil.copytree(REPOSITORY / "results/reference", quick.root / "results/reference")
+    assert "reference: equal within error" in quick.command("audit", FOLDER)[1]
 
 
 def test_quantile_intervals_are_order_statistics_of_the_histogram(quick):
