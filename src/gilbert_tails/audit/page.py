@@ -19,14 +19,20 @@ from gilbert_tails.study.jobs import Job, Place
 TEMPLATE = "audit/page.html.j2"
 
 
-def _rule_graph(rules: dict[str, Any]) -> dict[str, tuple[int, float]]:
-    """Each rule's column, which is its depth, and its offset from the middle line."""
+def _rule_graph(rules: dict[str, Any]) -> dict[str, tuple[int, float, list[str]]]:
+    """Each rule's column, its offset from the middle line, and the rules that it needs but not through another."""
     depth: dict[str, int] = {}
-    needs = {name: set(rule["needs"]) - {name} for name, rule in rules.items()}
-    for name in graphlib.TopologicalSorter({name: sorted(before) for name, before in needs.items()}).static_order():
+    indirect: dict[str, set[str]] = {}
+    needs = {name: sorted(set(rule["needs"]) - {name}) for name, rule in rules.items()}
+    for name in graphlib.TopologicalSorter(needs).static_order():
         depth[name] = max((depth[before] + 1 for before in needs[name]), default=0)
+        indirect[name] = {earlier for before in needs[name] for earlier in (*needs[before], *indirect[before])}
     columns = [list(names) for _, names in itertools.groupby(sorted(rules, key=depth.__getitem__), depth.__getitem__)]
-    return {name: (depth[name], row - (len(names) - 1) / 2) for names in columns for row, name in enumerate(names)}
+    return {
+        name: (depth[name], row - (len(names) - 1) / 2, [each for each in needs[name] if each not in indirect[name]])
+        for names in columns
+        for row, name in enumerate(names)
+    }
 
 
 def as_html(results: Results, checks: list[Check]) -> bytes:
