@@ -173,7 +173,7 @@ def init(folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it."
 
 
 def main() -> None:
-    gc.set_threshold(200_000)  # Collecting garbage among imports would slow a small estimate by a fifth.
+    gc.set_threshold(200_000)  # Collecting garbage among imports would slow a small estimate.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # An ASCII locale has no ±.
     try:
