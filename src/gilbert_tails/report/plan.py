@@ -13,15 +13,15 @@ from gilbert_tails.study.study import Study
 
 Rules = dict[str, dict[str, Any]]
 
-# What each plot can draw. The first that fits an experiment is its default.
+# The measure that each plot draws. The first that fits an experiment is its default.
 PLOTS = {
-    "estimates": ("probability",),
-    "deviations": ("probability",),
-    "histogram": ("quantiles",),
-    "convergence": ("convergence",),
-    "graphs": ("picture",),
-    "crossing": ("picture",),
-    "construction": ("picture",),
+    "estimates": "probability",
+    "deviations": "probability",
+    "histogram": "quantiles",
+    "convergence": "convergence",
+    "graphs": "picture",
+    "crossing": "picture",
+    "construction": "picture",
 }
 _ASSETS = (".sty", ".cls", ".tex", ".bbl", ".pdf", ".png", ".jpg")
 
@@ -91,7 +91,7 @@ def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
 
 def _figures(study: Study) -> dict[str, Job]:
     if study.config.figures is None:
-        defaults = {measures[0]: plot for plot, measures in reversed(PLOTS.items())}
+        defaults = {measure: plot for plot, measure in reversed(PLOTS.items())}
         wanted = {name: (defaults[study.experiments[name].measure], [name]) for name in study.measuring(*defaults)}
     else:
         wanted = {name: (figure.plot, [*figure.experiments]) for name, figure in study.config.figures.items()}
@@ -99,11 +99,11 @@ def _figures(study: Study) -> dict[str, Job]:
     for name, (plot, experiments) in wanted.items():
         if plot not in PLOTS:
             raise study.document.error(("figures", name, "plot"), f"unknown plot; {suggest(plot, PLOTS)}")
-        fitting = study.measuring(*PLOTS[plot])
+        fitting = study.measuring(PLOTS[plot])
         for experiment in experiments:
             if experiment not in fitting:
                 message = (
-                    f"'{experiment}' is no experiment with 'measure: {PLOTS[plot][0]}'; {suggest(experiment, fitting)}"
+                    f"'{experiment}' is no experiment with 'measure: {PLOTS[plot]}'; {suggest(experiment, fitting)}"
                 )
                 raise study.document.error(("figures", name, "experiments"), message)
         outputs, inputs = [f"figures/{name}.pdf", f"figures/{name}.png"], [*map(experiment_file, experiments)]

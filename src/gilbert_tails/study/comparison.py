@@ -70,9 +70,9 @@ def _decimal(printed: str) -> Decimal:
     return Decimal(printed.replace(",", ""))
 
 
-def _match_probability(value: Row, estimates: list[Row]) -> _Match | None:
+def _match_probability(value: Row, estimates: dict[str, list[Row]]) -> _Match | None:
     identity = question_of(value).identity
-    same = [row for row in estimates if question_of(row).identity == identity]
+    same = estimates.get(identity, [])
     by_method = [row for row in same if row["method"] == value["method"]]
     if not by_method:
         return None
@@ -141,7 +141,7 @@ def _match_quantile(value: Row, rows: list[Row]) -> _Match | None:
     return _Match({"ours": number, "ours_id": ours["id"], "reference": number, "reference_id": ours["id"]}, z_at)
 
 
-def _judge(value: Row, estimates: list[Row], quantiles: list[Row], limit: float) -> Row:
+def _judge(value: Row, estimates: dict[str, list[Row]], quantiles: list[Row], limit: float) -> Row:
     match = _match_quantile(value, quantiles) if value["level"] else _match_probability(value, estimates)
     if match is None:
         return {"verdict": NOT_COMPARED}
@@ -158,7 +158,10 @@ def _judge(value: Row, estimates: list[Row], quantiles: list[Row], limit: float)
 
 
 def compare(job: Job, place: Place) -> list[Any]:
-    estimates, *histograms = (store.read_rows(place.folder / file) for file in job.inputs)
+    probabilities, *histograms = (store.read_rows(place.folder / file) for file in job.inputs)
+    estimates: dict[str, list[Row]] = {}  # by the identity of their question
+    for row in probabilities:
+        estimates.setdefault(question_of(row).identity, []).append(row)
     quantiles = [row for rows in histograms for row in rows]
     published = job.parameters["published"]
     limit, rows = z_limit(len(published)), []

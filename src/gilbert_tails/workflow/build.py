@@ -14,6 +14,7 @@ from typing import Any
 
 from snakemake.io import ancient
 
+from gilbert_tails.audit import page
 from gilbert_tails.audit.reference import reference_file
 from gilbert_tails.audit.results import FINAL_FILES
 from gilbert_tails.benchmark.plan import plan_benchmark
@@ -78,11 +79,7 @@ class Build:
             *plan_report(self._study, rules),
             plan_job("workflow.manifest:write", ["study.json"], [], manifest),
             plan_job(
-                "audit.page:audit",
-                ["audit.html", "audit.json"],
-                FINAL_FILES,
-                {"reference": frozen},
-                ("audit/page.html.j2",),
+                "audit.page:audit", ["audit.html", "audit.json"], FINAL_FILES, {"reference": frozen}, (page.TEMPLATE,)
             ),
             *plan_benchmark(self._project),
         ]
@@ -149,8 +146,8 @@ class Build:
         rules: Rules = {}
         for job in self._jobs:
             rule = rule_of[job.outputs[0]]
-            described = rules.setdefault(rule.name, self._describe(rule) | {"needs": []})
-            described["needs"] = sorted({*described["needs"], *(rule_of[file].name for file in job.inputs)})
+            described = rules.setdefault(rule["name"], rule | {"needs": []})
+            described["needs"] = sorted({*described["needs"], *(rule_of[file]["name"] for file in job.inputs)})
         with _refusing_plainly():
             self._plan({name: rule for name, rule in rules.items() if not name.startswith("benchmark")})
             orders.lock(self.folder)
@@ -160,12 +157,15 @@ class Build:
             place = Place(self.folder, template_folders(self._study))
             recipes = {file: job.recipe for file, job in self._job_of.items()}
             for job in self._jobs:
-                rule = self._describe(rule_of[job.outputs[0]])
-                orders.write_order(job, place, rule, recipes, job.outputs[0] in self._unfinished)
+                orders.write_order(job, place, rule_of[job.outputs[0]], recipes, job.outputs[0] in self._unfinished)
 
-    def _producers(self) -> dict[str, Any]:
-        rules = [rule for rule in self._workflow.rules if rule.output]
-        return {file: next(rule for rule in rules if rule.is_producer(self.path(file))) for file in self._job_of}
+    def _producers(self) -> dict[str, dict[str, Any]]:
+        """The description of the rule that makes each file."""
+        rules = [(rule, self._describe(rule)) for rule in self._workflow.rules if rule.output]
+        return {
+            file: next(described for rule, described in rules if rule.is_producer(self.path(file)))
+            for file in self._job_of
+        }
 
     def _describe(self, rule: Any) -> dict[str, Any]:
         line = self._workflow.linemaps[rule.snakefile][rule.lineno]

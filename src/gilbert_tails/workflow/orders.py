@@ -50,9 +50,13 @@ def find_unfinished(folder: Path, jobs: list[Job]) -> tuple[set[str], list[str]]
             digests[file], record = file_digest(folder / file), read_record(folder, file)
             if record and digests[file] not in (None, record.sha256):
                 altered.append(file)
-            done = done and record is not None and record.sha256 == digests[file]
-            done = done and record is not None and record.job.recipe == job.recipe
-            done = done and record is not None and all(digests[name] == then for name, then in record.inputs.items())
+            done = (
+                done
+                and record is not None
+                and record.sha256 == digests[file]
+                and record.job.recipe == job.recipe
+                and all(digests[name] == then for name, then in record.inputs.items())
+            )
         if not done:
             unfinished.update(job.outputs)
     return unfinished, altered

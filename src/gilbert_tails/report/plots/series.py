@@ -50,13 +50,13 @@ def log_interval(row: Row) -> tuple[float, float, float]:
     return row["log10_estimate"], abs(math.log10(max(low, 0.01))), abs(math.log10(high))
 
 
-def draw_series(axes: Axes, index: int, name: str, points: list[tuple[float, Row]], joined: bool = True) -> None:
+def draw_series(axes: Axes, index: int, name: str, points: list[tuple[float, Row]]) -> None:
     """Estimates that carry a warning get a hollow marker."""
     points = sorted(points, key=lambda point: point[0])
     across = [position for position, _ in points]
     middle, below, above = zip(*(log_interval(row) for _, row in points), strict=True)
     colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
-    axes.errorbar(across, middle, [below, above], color=colour, marker=marker, ls="-" if joined else "", label=name)
+    axes.errorbar(across, middle, [below, above], color=colour, marker=marker, label=name)
     for position, height, (_, row) in zip(across, middle, points, strict=True):
         if row["warnings"]:
             axes.plot(position, height, marker=marker, color=colour, markerfacecolor="white", ms=5, zorder=3)
