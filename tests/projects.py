@@ -12,7 +12,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from gilbert_tails.study.files import file_digest
+from gilbert_tails.store.files import file_digest
 
 REPOSITORY = Path(__file__).parents[1]
 QUICK = ("--configfile", "config/quick.yaml")

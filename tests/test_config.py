@@ -9,7 +9,7 @@ from projects import REPOSITORY
 
 from gilbert_tails import InputError
 from gilbert_tails.report.plan import plan_report
-from gilbert_tails.study.config import json_schema
+from gilbert_tails.study.config.keys import json_schema
 from gilbert_tails.study.plan import plan_estimates
 from gilbert_tails.study.study import load_study
 from gilbert_tails.workflow.launch import split_arguments

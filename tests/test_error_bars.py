@@ -10,7 +10,7 @@ from gilbert_tails import estimate, notation
 from gilbert_tails.estimators.conclusion import conclude
 from gilbert_tails.estimators.summary import Summary, summarise
 from gilbert_tails.estimators.trust import pareto_k
-from gilbert_tails.question import ask
+from gilbert_tails.model.question import ask
 
 LOGS = st.lists(st.floats(-8, 0) | st.just(-math.inf), min_size=1, max_size=30)
 

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from gilbert_tails import estimate
-from gilbert_tails.model import Model
+from gilbert_tails.model.model import Model
 
 LOWER = ["crude", "conditional", "thinning", "tilted", "blocked"]
 UPPER = ["crude", "conditional", "clustering", "tilted", "clump"]

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gilbert_tails import InputError
-from gilbert_tails.events import parse_event
-from gilbert_tails.question import ask
+from gilbert_tails.model.events import parse_event
+from gilbert_tails.model.question import ask
 
 RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 

@@ -10,12 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from gilbert_tails import estimate, poisson
-from gilbert_tails.closed_forms import sweep_mean_square
+from gilbert_tails import estimate
+from gilbert_tails.estimators.methods.sweep import run_sweeps
 from gilbert_tails.estimators.strauss import saddle_point_gamma
-from gilbert_tails.estimators.sweep import run_sweeps
-from gilbert_tails.model import Model
-from gilbert_tails.question import ask
+from gilbert_tails.model import poisson
+from gilbert_tails.model.closed_forms import sweep_mean_square
+from gilbert_tails.model.model import Model
+from gilbert_tails.model.question import ask
 
 
 @pytest.mark.parametrize(("a", "b"), [(20, 20), (1, 3), (0.5, 4), (0.8, 0.9), (0.999, 1.001), (1e-4, 7), (0.3, 0.4)])

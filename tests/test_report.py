@@ -8,12 +8,12 @@ from projects import REPOSITORY
 from scipy import stats
 
 from gilbert_tails import InputError
+from gilbert_tails.replication.published import read_published
+from gilbert_tails.replication.verdicts import compare
 from gilbert_tails.report import latex, templates
-from gilbert_tails.study import store
-from gilbert_tails.study.comparison import compare
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import parquet_bytes, to_table
 from gilbert_tails.study.measures.probability import COLUMNS
-from gilbert_tails.study.published import read_published
 
 
 def inspect(folder, text):
@@ -70,7 +70,7 @@ def verdicts(folder, *estimates):
     ]
     for row in rows:
         row |= {"rel_error": row["std_error"] / row["estimate"], "warnings": []}
-    (folder / "estimates.parquet").write_bytes(store.parquet_bytes(store.table(rows, COLUMNS), {}))
+    (folder / "estimates.parquet").write_bytes(parquet_bytes(to_table(rows, COLUMNS), {}))
     job = Job("", [], ["estimates.parquet"], {"published": read_published(REPOSITORY / "config/published.yaml")}, {})
     compared = compare(job, Place(folder))[0].to_pylist()
     assert len(compared) == 78

@@ -2,7 +2,7 @@ import re
 import subprocess
 import sys
 
-from gilbert_tails.study.sources import PACKAGE, code_digests
+from gilbert_tails.store.sources import PACKAGE, code_digests
 
 LAYERS = ["kernels", "estimators", "study", "report", "audit", "benchmark", "workflow", "cli.py"]
 

@@ -14,7 +14,7 @@ from gilbert_tails.estimators import registry, trust
 from gilbert_tails.estimators.conclusion import conclude, exactly
 from gilbert_tails.estimators.streams import Run, block_size, sample_work, stream
 from gilbert_tails.estimators.summary import Summary
-from gilbert_tails.question import ask
+from gilbert_tails.model.question import ask
 from gilbert_tails.result import Estimate
 
 DEFAULT_SAMPLES = 10_000

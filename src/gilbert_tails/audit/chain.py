@@ -10,9 +10,8 @@ from gilbert_tails.audit.results import Results, origins
 from gilbert_tails.report import latex, pdf
 from gilbert_tails.report.formatting import text_of, value_of
 from gilbert_tails.report.numbers import FORMULAS
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Row
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import Row, read_rows
 
 
 def _problem(results: Results, file: str, message: str) -> Problem:
@@ -60,7 +59,7 @@ def _redo(results: Results, job: Job, source: str) -> list[Problem]:
     file = job.outputs[0]
     try:
         table, *copies = job.perform(Place(results.folder))
-        fresh, stored = table.to_pylist(), store.read_rows(results.folder / file)
+        fresh, stored = table.to_pylist(), read_rows(results.folder / file)
         kept = [(results.folder / name).read_bytes() for name in job.outputs[1:]]
     except (OSError, LookupError, TypeError, ValueError, ArithmeticError) as error:
         return [_problem(results, file, f"cannot be recomputed from {source}: {error}")]
@@ -75,7 +74,7 @@ def _jobs(results: Results, *starts: str) -> list[Job]:
     return [
         record.job
         for file, record in results.records.items()
-        if record and file.startswith(starts) and record.job.task.startswith("study.")
+        if record and file.startswith(starts) and record.job.task.startswith(("study.", "replication."))
     ]
 
 

@@ -13,8 +13,8 @@ from gilbert_tails.audit.findings import Check, as_text, passed, some
 from gilbert_tails.audit.results import Results
 from gilbert_tails.errors import InputError
 from gilbert_tails.report.formatting import text_of
-from gilbert_tails.study.files import FORMAT_VERSION, json_bytes
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.store.files import FORMAT_VERSION, json_bytes
+from gilbert_tails.store.jobs import Job, Place
 
 TEMPLATE = "audit/page.html.j2"
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from gilbert_tails.audit.findings import Check, some
 from gilbert_tails.audit.results import Results
 from gilbert_tails.errors import InputError
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Row, question_of
-from gilbert_tails.study.comparison import z_limit
+from gilbert_tails.replication.verdicts import z_limit
+from gilbert_tails.store.files import file_digest, write_atomically
+from gilbert_tails.store.tables import Row, read_rows
+from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.estimates import most_precise
-from gilbert_tails.study.files import file_digest, write_atomically
 from gilbert_tails.study.study import REFERENCE
 
 _FROZEN = ("estimates.parquet", "estimates.csv", "comparison.parquet", "numbers.parquet", "paper.pdf")
@@ -52,7 +52,7 @@ def check_reference(results: Results) -> Check:
     if file is None:
         return note("there is no frozen reference beside these results")
     try:
-        frozen = store.read_rows(file)
+        frozen = read_rows(file)
         ours = list(results.rows(_FROZEN[0]).values())
         if ours == frozen:
             same_pdf = results.digest("paper.pdf") == file_digest(file.with_name("paper.pdf"))

@@ -5,18 +5,18 @@ from functools import cached_property
 from pathlib import Path
 
 from gilbert_tails.errors import InputError
+from gilbert_tails.replication import verdicts
 from gilbert_tails.report import numbers
-from gilbert_tails.study import comparison, store
-from gilbert_tails.study.cases import Row
-from gilbert_tails.study.files import NewerFormatError, file_digest, read_json
+from gilbert_tails.store.files import NewerFormatError, file_digest, read_json
+from gilbert_tails.store.records import Record, ancestry
+from gilbert_tails.store.tables import Row, read_rows
 from gilbert_tails.study.measures import probability
-from gilbert_tails.study.provenance import Record, ancestry
 
 FINAL_FILES = ["paper.pdf", "numbers.parquet", "estimates.csv", "study.json"]
 _COLUMNS = {
     "numbers.parquet": numbers.COLUMNS,
     "estimates.parquet": probability.COLUMNS,
-    "comparison.parquet": comparison.COLUMNS,
+    "comparison.parquet": verdicts.COLUMNS,
 }
 
 
@@ -55,7 +55,7 @@ class Results:
     def rows(self, file: str) -> dict[str, Row]:
         if file not in self._rows:
             try:
-                self._rows[file] = {row["id"]: row for row in store.read_rows(self.folder / file, _COLUMNS.get(file))}
+                self._rows[file] = {row["id"]: row for row in read_rows(self.folder / file, _COLUMNS.get(file))}
             except NewerFormatError:
                 raise
             except (InputError, KeyError):

@@ -6,8 +6,8 @@ from gilbert_tails.audit.findings import Check, Problem, some
 from gilbert_tails.audit.results import Results
 from gilbert_tails.errors import InputError
 from gilbert_tails.report.plan import plan_report
+from gilbert_tails.store.sources import changed_code
 from gilbert_tails.study.plan import plan_estimates
-from gilbert_tails.study.sources import changed_code
 from gilbert_tails.study.study import load_study
 
 

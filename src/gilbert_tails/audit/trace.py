@@ -8,7 +8,7 @@ from gilbert_tails import values
 from gilbert_tails.audit.findings import some
 from gilbert_tails.audit.results import Results, origins
 from gilbert_tails.errors import InputError
-from gilbert_tails.study.cases import Row
+from gilbert_tails.store.tables import Row
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _MOST_ROWS = 6

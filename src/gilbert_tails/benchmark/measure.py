@@ -23,10 +23,9 @@ from gilbert_tails.estimators import registry
 from gilbert_tails.estimators.crossing import run_crossings
 from gilbert_tails.estimators.streams import Run, stream
 from gilbert_tails.kernels.proposals.uniform import Uniform
-from gilbert_tails.question import Question, ask
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Row
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.model.question import Question, ask
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import Row, to_table
 
 Measurement = tuple[str, str, dict[str, Any]]  # section, subject, and a value for each quantity
 _COMMAND = [sys.executable, "-m", "gilbert_tails"]
@@ -182,4 +181,4 @@ def measure(job: Job, place: Place) -> list[Any]:
         for section, subject, quantities in taken
         for quantity, value in quantities.items()
     ]
-    return [store.table(rows, {"section": str, "subject": str, "quantity": str, "value": float, "text": str})]
+    return [to_table(rows, {"section": str, "subject": str, "quantity": str, "value": float, "text": str})]

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from gilbert_tails.estimators.registry import METHODS
-from gilbert_tails.events import STATISTICS
-from gilbert_tails.study.config import Counts, Events, Positive, Positives, Strict, Windows, validate
-from gilbert_tails.study.jobs import Job, plan_job
-from gilbert_tails.study.reading import read_file
+from gilbert_tails.model.events import STATISTICS
+from gilbert_tails.store.jobs import Job, plan_job
+from gilbert_tails.study.config.keys import Counts, Events, Positive, Positives, Strict, Windows, validate
+from gilbert_tails.study.config.reading import read_file
 
 
 class Problem(Strict):
@@ -38,7 +38,7 @@ def plan_benchmark(project: Path) -> list[Job]:
     settings = validate(Settings, read_file(project / "config/benchmark.yaml")).model_dump(mode="json")
     loads = (
         "cli",
-        *(f"estimators.{method}" for method in METHODS if method != "exact"),
+        *(f"estimators.methods.{method}" for method in METHODS if method != "exact"),
         *(f"kernels.statistics.{statistic}" for statistic in STATISTICS),
     )
     measurements = ["benchmark/benchmark.parquet"]

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from gilbert_tails.report import latex
 from gilbert_tails.report.figures import as_pdf_and_png, new_figure
 from gilbert_tails.report.formatting import significant
-from gilbert_tails.study import store
-from gilbert_tails.study.files import FORMAT_VERSION
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.store.files import FORMAT_VERSION
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import read_rows
 
 Section = dict[str, dict[str, Any]]
 
@@ -98,7 +98,7 @@ def _plot(precision: Section) -> Figure:
 
 def present(job: Job, place: Place) -> list[Any]:
     sections: dict[str, Section] = {}
-    for row in store.read_rows(place.folder / job.inputs[0]):
+    for row in read_rows(place.folder / job.inputs[0]):
         subject = sections.setdefault(row["section"], {}).setdefault(row["subject"], {})
         subject[row["quantity"]] = row["text"] or row["value"]
     return [_markdown(sections).encode(), *as_pdf_and_png(lambda: _plot(sections["precision"]))]

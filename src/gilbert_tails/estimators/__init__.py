@@ -1,1 +1,1 @@
-"""One module a method, each with `prepare` (see `sampler`) and a line in `registry`."""
+"""What all methods share: random streams, summaries, diagnostics and the choice of method."""

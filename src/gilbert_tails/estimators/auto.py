@@ -6,7 +6,7 @@ from gilbert_tails.estimators.droplets import clump_disadvantage
 from gilbert_tails.estimators.registry import applicable
 from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size
 from gilbert_tails.estimators.summary import summarise
-from gilbert_tails.question import Question
+from gilbert_tails.model.question import Question
 
 CANDIDATES = ("conditional", "tilted", "clump", "blocked")
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from scipy.special import betaincinv, stdtrit
 
-from gilbert_tails import closed_forms, poisson
 from gilbert_tails.estimators import trust
 from gilbert_tails.estimators.registry import METHODS
 from gilbert_tails.estimators.summary import Summary
-from gilbert_tails.question import Question
+from gilbert_tails.model import closed_forms, poisson
+from gilbert_tails.model.question import Question
 from gilbert_tails.result import Estimate
 
 CONFIDENCE = 0.95

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gilbert_tails.kernels.crossing import OUTCOME, cross
 from gilbert_tails.kernels.grid import Grid, make_grid
-from gilbert_tails.question import Question
+from gilbert_tails.model.question import Question
 
 
 class Crossings(NamedTuple):

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from gilbert_tails import closed_forms
 from gilbert_tails.errors import InputError
-from gilbert_tails.question import Question
+from gilbert_tails.model import closed_forms
+from gilbert_tails.model.question import Question
 
 AUTO = "auto"
 MAX_GAMMA = 100.0

@@ -12,7 +12,7 @@ from gilbert_tails.estimators import auto
 from gilbert_tails.estimators.registry import AUTO
 from gilbert_tails.estimators.sampler import Rng, Sampler
 from gilbert_tails.estimators.summary import Summary, summarise
-from gilbert_tails.question import Question
+from gilbert_tails.model.question import Question
 
 
 def stream(seed: int, identity: str, index: int = 0) -> Rng:
@@ -44,7 +44,7 @@ class Run:
     gamma: float | None = None
 
     def _prepare(self, method: str) -> Sampler:
-        module = importlib.import_module(f"gilbert_tails.estimators.{method}")
+        module = importlib.import_module(f"gilbert_tails.estimators.methods.{method}")
         pilot = stream(self.seed, f"{self.question.identity} {method} pilot")
         sampler: Sampler = module.prepare(self.question, pilot, self.gamma)
         return sampler

@@ -7,8 +7,8 @@ import numpy as np
 from gilbert_tails.estimators.droplets import clump_disadvantage
 from gilbert_tails.estimators.registry import METHODS
 from gilbert_tails.estimators.summary import Summary
+from gilbert_tails.model.question import Question
 from gilbert_tails.notation import power_of_ten
-from gilbert_tails.question import Question
 
 FEWEST_EFFECTIVE = 100
 HIGHEST_PARETO_K = 0.7

@@ -10,9 +10,9 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from gilbert_tails.study import store
-from gilbert_tails.study.files import FORMAT_VERSION
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.store.files import FORMAT_VERSION
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import read_rows
 
 WIDTH = 6.3  # inches: that of the text
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")  # Okabe and Ito
@@ -52,6 +52,6 @@ def as_pdf_and_png(plot: Callable[[], Figure]) -> list[bytes]:
 
 
 def draw(job: Job, place: Place) -> list[Any]:
-    rows = [row for file in job.inputs for row in store.read_rows(place.folder / file)]
+    rows = [row for file in job.inputs for row in read_rows(place.folder / file)]
     module = importlib.import_module(f"gilbert_tails.report.plots.{job.parameters['plot']}")
     return as_pdf_and_png(lambda: module.plot(rows))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal
 
 from gilbert_tails import notation, values
-from gilbert_tails.study.cases import Row
+from gilbert_tails.store.tables import Row
 
 _EXACT_DIGITS = 5
 

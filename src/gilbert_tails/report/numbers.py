@@ -11,8 +11,7 @@ from markupsafe import Markup
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.report import latex
 from gilbert_tails.report.formatting import text_of, value_of
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Row
+from gilbert_tails.store.tables import Row, read_rows
 
 COLUMNS = {
     "id": str,
@@ -76,7 +75,7 @@ def _field(row: Row, field: str) -> Any:
 
 
 def load_rows(folder: Path, file: str) -> Rows:
-    return Rows(StoredRow(row, file) for row in store.read_rows(folder / file))
+    return Rows(StoredRow(row, file) for row in read_rows(folder / file))
 
 
 def derive(formula: str, name: str, *operands: StoredRow) -> StoredRow:

@@ -16,9 +16,9 @@ from typing import Any
 
 from gilbert_tails.errors import InputError
 from gilbert_tails.report import templates
-from gilbert_tails.study.files import FORMAT_VERSION, digest, file_digest
-from gilbert_tails.study.jobs import Job, Place
-from gilbert_tails.study.reading import read_text
+from gilbert_tails.store.files import FORMAT_VERSION, digest, file_digest
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.study.config.reading import read_text
 
 _INSTALL = {
     "apt-get": "sudo apt-get install --no-install-recommends texlive-latex-recommended lmodern",

@@ -6,9 +6,9 @@ from typing import Any
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.report import templates
 from gilbert_tails.report.typed_numbers import refuse_typed_numbers
-from gilbert_tails.study.jobs import Job, experiment_file, plan_job
-from gilbert_tails.study.reading import read_text
-from gilbert_tails.study.sources import short_digest
+from gilbert_tails.store.jobs import Job, experiment_file, plan_job
+from gilbert_tails.store.sources import short_digest
+from gilbert_tails.study.config.reading import read_text
 from gilbert_tails.study.study import Study
 
 Rules = dict[str, dict[str, Any]]

@@ -8,11 +8,10 @@ from markupsafe import Markup
 
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.report import numbers, templates
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Row
-from gilbert_tails.study.files import FORMAT_VERSION
-from gilbert_tails.study.jobs import Job, Place
-from gilbert_tails.study.provenance import Record, read_record
+from gilbert_tails.store.files import FORMAT_VERSION
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.records import Record, read_record
+from gilbert_tails.store.tables import Row, read_rows, to_table
 
 
 def _record(place: Place, file: str) -> Record:
@@ -41,7 +40,7 @@ def _render(job: Job, place: Place, ledger: numbers.Ledger, **context: Any) -> l
             raise
         raise InputError(f"{templates.shown(frames[-1].filename)}:{frames[-1].lineno}: {error}") from None
     header = f"% Rendered by gilbert-tails from {job.parameters['template']}; format version {FORMAT_VERSION}.\n"
-    return [(header + text).encode(), store.table(list(ledger.entries.values()), numbers.COLUMNS)]
+    return [(header + text).encode(), to_table(list(ledger.entries.values()), numbers.COLUMNS)]
 
 
 def table(job: Job, place: Place) -> list[Any]:
@@ -57,7 +56,7 @@ def paper(job: Job, place: Place) -> list[Any]:
         return name
 
     def include_table(name: str) -> Markup:
-        for entry in store.read_rows(place.folder / f"tables/{known('table', name)}.parquet"):
+        for entry in read_rows(place.folder / f"tables/{known('table', name)}.parquet"):
             ledger.add(entry)
         return Markup(rf"\input{{tables/{name}.tex}}")
 

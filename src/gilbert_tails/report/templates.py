@@ -13,8 +13,8 @@ from markupsafe import Markup
 from gilbert_tails.errors import InputError
 from gilbert_tails.report import latex
 from gilbert_tails.report.typed_numbers import refuse_typed_numbers
-from gilbert_tails.study.reading import read_text
-from gilbert_tails.study.sources import short_digest
+from gilbert_tails.store.sources import short_digest
+from gilbert_tails.study.config.reading import read_text
 
 SUFFIX = ".tex.j2"
 _UNTRACED = "this value would be printed without a trace; use number(row, field)"

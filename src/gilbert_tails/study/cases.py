@@ -1,10 +1,9 @@
 """One cell of an experiment's grid. Cases travel between processes as plain dictionaries."""
 
-from typing import Any, TypedDict
+from typing import TypedDict
 
-from gilbert_tails.question import Question, ask
-
-Row = dict[str, Any]
+from gilbert_tails.model.question import Question, ask
+from gilbert_tails.store.tables import Row
 
 
 class Case(TypedDict):

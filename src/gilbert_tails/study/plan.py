@@ -4,8 +4,8 @@ import math
 
 from gilbert_tails.estimators import auto, registry
 from gilbert_tails.estimators.streams import block_size, sample_work
+from gilbert_tails.store.jobs import Job, experiment_file, plan_job
 from gilbert_tails.study.cases import Case, Piece, question_of
-from gilbert_tails.study.jobs import Job, experiment_file, plan_job
 from gilbert_tails.study.study import Study
 
 MAX_PIECES = 100_000
@@ -30,7 +30,7 @@ def plan_estimates(study: Study) -> list[Job]:
     return [
         *jobs,
         plan_job("study.estimates:collect", ["estimates.parquet", "estimates.csv"], estimated, {}),
-        plan_job("study.comparison:compare", ["comparison.parquet"], compared, {"published": study.published}),
+        plan_job("replication.verdicts:compare", ["comparison.parquet"], compared, {"published": study.published}),
     ]
 
 
@@ -92,4 +92,4 @@ def _loaded_modules(case: Case) -> list[str]:
     question, methods = question_of(case), [case["method"]]
     if methods == [registry.AUTO]:
         methods = [method for method in registry.applicable(question) if method in auto.CANDIDATES]
-    return [f"kernels.statistics.{question.statistic}", *(f"estimators.{method}" for method in methods)]
+    return [f"kernels.statistics.{question.statistic}", *(f"estimators.methods.{method}" for method in methods)]

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
-from gilbert_tails.study import grids
-from gilbert_tails.study.cases import Case, Row, question_of
-from gilbert_tails.study.config import Config, Experiment, validate
-from gilbert_tails.study.published import read_published
-from gilbert_tails.study.reading import Document, read_file, read_override
+from gilbert_tails.replication.published import read_published
+from gilbert_tails.store.tables import Row
+from gilbert_tails.study.cases import Case, question_of
+from gilbert_tails.study.config import grids
+from gilbert_tails.study.config.keys import Config, Experiment, validate
+from gilbert_tails.study.config.reading import Document, read_file, read_override
 
 REFERENCE = "reference"
 _MOST_EXTENDED = 10

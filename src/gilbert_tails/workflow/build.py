@@ -20,9 +20,9 @@ from gilbert_tails.audit.results import FINAL_FILES
 from gilbert_tails.benchmark.plan import plan_benchmark
 from gilbert_tails.errors import InputError
 from gilbert_tails.report.plan import Rules, plan_report, template_folders
+from gilbert_tails.store.files import file_digest, read_json
+from gilbert_tails.store.jobs import Job, Place, plan_job
 from gilbert_tails.study.cases import question_of
-from gilbert_tails.study.files import file_digest, read_json
-from gilbert_tails.study.jobs import Job, Place, plan_job
 from gilbert_tails.study.plan import plan_estimates, work
 from gilbert_tails.study.study import default_config, load_study
 from gilbert_tails.workflow import orders

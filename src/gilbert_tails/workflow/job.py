@@ -6,10 +6,11 @@ import sys
 from pathlib import Path
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.study import provenance, store
-from gilbert_tails.study.files import file_digest, read_json
-from gilbert_tails.study.jobs import Job, Place
-from gilbert_tails.study.sources import changed_code, short_digest
+from gilbert_tails.store import records
+from gilbert_tails.store.files import file_digest, read_json
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.sources import changed_code, short_digest
+from gilbert_tails.store.tables import parquet_bytes
 
 FAILURE = "gilbert-tails: error: "
 
@@ -17,7 +18,7 @@ FAILURE = "gilbert-tails: error: "
 def _checked_inputs(folder: Path, recipes: dict[str, str]) -> dict[str, str | None]:
     digests = {file: file_digest(folder / file) for file in recipes}
     for file, recipe in recipes.items():
-        record = provenance.read_record(folder, file)
+        record = records.read_record(folder, file)
         if record is None or (record.sha256, record.job.recipe) != (digests[file], recipe):
             raise InputError(f"{folder / file} changed during the run; run again to rebuild it")
     return digests
@@ -39,10 +40,10 @@ def carry_out(order_file: Path) -> None:
     inputs = _checked_inputs(place.folder, order["input_recipes"])
     products = job.perform(place)
     _check_sources(job, place)
-    record = provenance.describe(job, order["rule"], inputs)
+    record = records.describe(job, order["rule"], inputs)
     for file, product in zip(job.outputs, products, strict=True):
-        data = product if isinstance(product, bytes) else store.parquet_bytes(product, record)
-        provenance.store(place.folder, file, data, record)
+        data = product if isinstance(product, bytes) else parquet_bytes(product, record)
+        records.store(place.folder, file, data, record)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from gilbert_tails.study.files import json_bytes
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.store.files import json_bytes
+from gilbert_tails.store.jobs import Job, Place
 
 
 def write(job: Job, place: Place) -> list[Any]:

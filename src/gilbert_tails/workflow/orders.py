@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.study.files import file_digest, json_bytes, write_atomically
-from gilbert_tails.study.jobs import Job, Place
-from gilbert_tails.study.provenance import read_record
+from gilbert_tails.store.files import file_digest, json_bytes, write_atomically
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.records import read_record
 
 
 def order_path(folder: Path, output: str) -> Path:

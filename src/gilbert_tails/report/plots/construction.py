@@ -7,7 +7,7 @@ from matplotlib.patches import Arc
 
 from gilbert_tails.report.figures import COLOURS, new_figure
 from gilbert_tails.report.plots import series
-from gilbert_tails.study.cases import Row
+from gilbert_tails.store.tables import Row
 
 
 def plot(rows: list[Row]) -> Figure:

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from gilbert_tails import poisson
+from gilbert_tails.model import poisson
 from gilbert_tails.report.figures import COLOURS, new_figure
 from gilbert_tails.report.plots import series
-from gilbert_tails.study.cases import Row
+from gilbert_tails.store.tables import Row
 
 
 def plot(rows: list[Row]) -> Figure:

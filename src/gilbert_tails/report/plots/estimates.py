@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from gilbert_tails.report.figures import COLOURS, new_figure
 from gilbert_tails.report.plots import series
-from gilbert_tails.study.cases import Row
+from gilbert_tails.store.tables import Row
 
 _AXES = {"intensity": r"intensity $\lambda$", "window": "volume of the window", "radius": "radius $r$"}
 _MOST_NAMED = 30

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from gilbert_tails.report.figures import COLOURS, WIDTH, new_figure
 from gilbert_tails.report.plots import series
-from gilbert_tails.study.cases import Row
+from gilbert_tails.store.tables import Row
 
 
 def plot(rows: list[Row]) -> Figure:

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 
 from gilbert_tails.report.figures import new_figure
 from gilbert_tails.report.plots import series
-from gilbert_tails.study.cases import Row
+from gilbert_tails.store.tables import Row
 
 
 def plot(rows: list[Row]) -> Figure:

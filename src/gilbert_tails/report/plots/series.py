@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from gilbert_tails.report import latex
 from gilbert_tails.report.figures import COLOURS, MARKERS
-from gilbert_tails.study.cases import Row
+from gilbert_tails.store.tables import Row
 
 LOG_PROBABILITY = r"$\log_{10}$ probability"
 LABELS: dict[str, Callable[[Any], str]] = {

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gilbert_tails import closed_forms
 from gilbert_tails.estimators import strauss
 from gilbert_tails.estimators.crossing import run_crossings
+from gilbert_tails.estimators.methods.thinning import run_thinning
 from gilbert_tails.estimators.sampler import Rng, Sampler
 from gilbert_tails.estimators.streams import Run
-from gilbert_tails.estimators.thinning import run_thinning
 from gilbert_tails.kernels.proposals.uniform import Uniform
-from gilbert_tails.model import Model
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Row, question_of
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.model import closed_forms
+from gilbert_tails.model.model import Model
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import Row, to_table
+from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.measures import blocks, probability
 
 
@@ -70,4 +70,4 @@ def sample(job: Job, place: Place) -> list[Any]:
 
 
 def merge(job: Job, place: Place) -> list[Any]:
-    return [store.table([_evidence(row) for row in probability.estimate_rows(job, place)])]
+    return [to_table([_evidence(row) for row in probability.estimate_rows(job, place)])]

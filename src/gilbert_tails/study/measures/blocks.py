@@ -7,9 +7,9 @@ from typing import Any
 
 from gilbert_tails.estimators.streams import Run, block_size
 from gilbert_tails.estimators.summary import Summary
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Row, question_of
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import Row, read_rows, to_table
+from gilbert_tails.study.cases import question_of
 
 _MOMENTS = [field.name for field in dataclasses.fields(Summary) if field.name != "log_largest"]
 
@@ -27,14 +27,14 @@ def sample(job: Job, place: Place, run_type: type[Run] = Run) -> list[Any]:
             rows.append(shared | {"block": index} | {name: getattr(block, name) for name in _MOMENTS})
         # Only the largest samples of all can matter, so they are kept once for each case.
         rows[-1]["log_largest"] = list(total.log_largest)
-    return [store.table(rows)]
+    return [to_table(rows)]
 
 
 def running_totals(job: Job, place: Place) -> Iterator[tuple[Row, Summary]]:
     """Each block's row, and the summary of its case so far. Shards are read one at a time."""
     totals: dict[str, Summary] = {}
     for file in job.inputs:
-        for row in store.read_rows(place.folder / file):
+        for row in read_rows(place.folder / file):
             block = Summary(**{name: row[name] for name in _MOMENTS}, log_largest=tuple(row["log_largest"] or ()))
             totals[row["case"]] = totals.get(row["case"], Summary()) + block
             yield row, totals[row["case"]]

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from gilbert_tails.study import store
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import to_table
 from gilbert_tails.study.measures.blocks import running_totals
 from gilbert_tails.study.measures.probability import COLUMNS, estimate_row
 
@@ -18,4 +18,4 @@ def merge(job: Job, place: Place) -> list[Any]:
         if not earlier or total.samples >= min(_GROWTH * earlier[-1]["samples"], case["samples"]):
             row = estimate_row(case, job.parameters["seed"], (block, total))
             earlier.append(row | {"id": f"{case['id']}/after{total.samples}"})
-    return [store.table([row for each in rows.values() for row in each], COLUMNS)]
+    return [to_table([row for each in rows.values() for row in each], COLUMNS)]

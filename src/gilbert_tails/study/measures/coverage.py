@@ -6,10 +6,10 @@ from gilbert_tails.errors import InputError
 from gilbert_tails.estimators.conclusion import binomial_interval, conclude
 from gilbert_tails.estimators.streams import Run, stream
 from gilbert_tails.estimators.summary import summarise
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Row, question_of, setting_of
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import Row, read_rows, to_table
+from gilbert_tails.study.cases import question_of, setting_of
 from gilbert_tails.study.estimates import most_precise
-from gilbert_tails.study.jobs import Job, Place
 
 
 def sample(job: Job, place: Place) -> list[Any]:
@@ -25,15 +25,15 @@ def sample(job: Job, place: Place) -> list[Any]:
                 {"case": case["id"], "replication": index, "method": run.method}
                 | {"ci_low": result.ci_low, "ci_high": result.ci_high, "warned": bool(result.warnings)}
             )
-    return [store.table(rows)]
+    return [to_table(rows)]
 
 
 def merge(job: Job, place: Place) -> list[Any]:
     *shards, reference_file = job.inputs
-    references = most_precise(store.read_rows(place.folder / reference_file))
+    references = most_precise(read_rows(place.folder / reference_file))
     runs: dict[str, list[Row]] = {case["id"]: [] for case in job.parameters["cases"]}
     for file in shards:
-        for row in store.read_rows(place.folder / file):
+        for row in read_rows(place.folder / file):
             runs[row["case"]].append(row)
     rows = []
     for case in job.parameters["cases"]:
@@ -49,4 +49,4 @@ def merge(job: Job, place: Place) -> list[Any]:
             | {"coverage": sum(covers) / len(own), "coverage_low": low, "coverage_high": high}
             | {"warned": sum(run["warned"] for run in own) / len(own), "silent_misses": silent_misses / len(own)}
         )
-    return [store.table(rows)]
+    return [to_table(rows)]

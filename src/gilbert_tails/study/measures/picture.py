@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gilbert_tails.estimators import clump, crude, sweep, tilted
 from gilbert_tails.estimators.crossing import run_crossings
+from gilbert_tails.estimators.methods import clump, crude, sweep, tilted
 from gilbert_tails.estimators.sampler import Rng
 from gilbert_tails.estimators.streams import stream
 from gilbert_tails.kernels.proposals.uniform import Uniform
-from gilbert_tails.question import Question
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Case, Row, question_of, setting_of
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.model.question import Question
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import Row, read_rows, to_table
+from gilbert_tails.study.cases import Case, question_of, setting_of
 
 
 def _proposal(question: Question, method: str) -> Any:
@@ -54,8 +54,8 @@ def _picture(case: Case, seed: int) -> Row:
 
 
 def sample(job: Job, place: Place) -> list[Any]:
-    return [store.table([_picture(piece["case"], job.parameters["seed"]) for piece in job.parameters["pieces"]])]
+    return [to_table([_picture(piece["case"], job.parameters["seed"]) for piece in job.parameters["pieces"]])]
 
 
 def merge(job: Job, place: Place) -> list[Any]:
-    return [store.table(store.read_rows(place.folder / job.inputs[0]))]
+    return [to_table(read_rows(place.folder / job.inputs[0]))]

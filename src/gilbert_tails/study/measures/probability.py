@@ -4,12 +4,12 @@ import json
 import math
 from typing import Any
 
-from gilbert_tails import closed_forms
 from gilbert_tails.estimators.conclusion import conclude, exactly
 from gilbert_tails.estimators.summary import Summary
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Case, Row, question_of, setting_of
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.model import closed_forms
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import Row, to_table
+from gilbert_tails.study.cases import Case, question_of, setting_of
 from gilbert_tails.study.measures.blocks import running_totals
 
 COLUMNS = {
@@ -77,4 +77,4 @@ def estimate_rows(job: Job, place: Place) -> list[Row]:
 
 
 def merge(job: Job, place: Place) -> list[Any]:
-    return [store.table(estimate_rows(job, place), COLUMNS)]
+    return [to_table(estimate_rows(job, place), COLUMNS)]

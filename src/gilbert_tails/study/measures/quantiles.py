@@ -9,13 +9,13 @@ from scipy.special import bdtrik
 from gilbert_tails import values
 from gilbert_tails.estimators.conclusion import CONFIDENCE
 from gilbert_tails.estimators.streams import block_size, stream
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Case, Row, question_of, setting_of
-from gilbert_tails.study.jobs import Job, Place
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import Row, read_rows, to_table
+from gilbert_tails.study.cases import Case, question_of, setting_of
 
 
 def sample(job: Job, place: Place) -> list[Any]:
-    from gilbert_tails.estimators.crude import edge_counts  # Merging needs no compiler.
+    from gilbert_tails.estimators.methods.crude import edge_counts  # Merging needs no compiler.
 
     rows = []
     for piece in job.parameters["pieces"]:
@@ -27,17 +27,17 @@ def sample(job: Job, place: Place) -> list[Any]:
         rows += [
             {"case": piece["case"]["id"], "edges": edges, "count": histogram[edges]} for edges in sorted(histogram)
         ]
-    return [store.table(rows)]
+    return [to_table(rows)]
 
 
 def merge(job: Job, place: Place) -> list[Any]:
     histograms = {case["id"]: Counter[int]() for case in job.parameters["cases"]}
     for file in job.inputs:
-        for row in store.read_rows(place.folder / file):
+        for row in read_rows(place.folder / file):
             histograms[row["case"]][row["edges"]] += row["count"]
     seed, levels = job.parameters["seed"], job.parameters["levels"]
     rows = [row for case in job.parameters["cases"] for row in _rows(case, seed, levels, histograms[case["id"]])]
-    return [store.table(rows)]
+    return [to_table(rows)]
 
 
 def _rows(case: Case, seed: int, levels: list[float], histogram: Counter[int]) -> list[Row]:

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from gilbert_tails.estimators.sampler import Rng, Sampler
 from gilbert_tails.kernels.sweep import sweep
-from gilbert_tails.question import Question
+from gilbert_tails.model.question import Question
 
 
 def run_sweeps(question: Question, rng: Rng, count: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -8,10 +8,10 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError
-from gilbert_tails.events import parse_event
-from gilbert_tails.study.cases import Row
-from gilbert_tails.study.config import Count, Events, Methods, Name, Positives, Strict, Windows, validate
-from gilbert_tails.study.reading import read_file
+from gilbert_tails.model.events import parse_event
+from gilbert_tails.store.tables import Row
+from gilbert_tails.study.config.keys import Count, Events, Methods, Name, Positives, Strict, Windows, validate
+from gilbert_tails.study.config.reading import read_file
 
 _QUANTITIES = ("estimate", "std_error", "variance_gain", "quantile", "deviation")
 

@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from gilbert_tails import poisson, values
+from gilbert_tails import values
 from gilbert_tails.errors import InputError
-from gilbert_tails.events import STATISTICS, Event, parse_event
-from gilbert_tails.model import MAX_POINTS, Model, ball_volume
+from gilbert_tails.model import poisson
+from gilbert_tails.model.events import STATISTICS, Event, parse_event
+from gilbert_tails.model.model import MAX_POINTS, Model, ball_volume
 
 MAX_EDGES = 10**9
 _LOG_NEGLIGIBLE = -60 * math.log(2)  # A share of the answer that a double cannot show.

@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from gilbert_tails.estimators.crossing import log_weights
 from gilbert_tails.estimators.droplets import droplets
+from gilbert_tails.estimators.methods.tilted import proposal_for
 from gilbert_tails.estimators.sampler import Rng, Sampler
-from gilbert_tails.estimators.tilted import proposal_for
 from gilbert_tails.kernels.proposals.clump import COMPONENT, Clump, make_clump
-from gilbert_tails.question import Question
+from gilbert_tails.model.question import Question
 
 _COMPONENTS = 5
 _WIDEST = 0.45  # Looser clumps are left to the tilted proposal too.

@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from gilbert_tails.estimators.crossing import Crossings, run_crossings
 from gilbert_tails.estimators.sampler import Rng, Sampler
-from gilbert_tails.events import MAX_LEVEL, parse_event
 from gilbert_tails.kernels.proposals.uniform import Uniform
-from gilbert_tails.model import Model
-from gilbert_tails.question import Question
+from gilbert_tails.model.events import MAX_LEVEL, parse_event
+from gilbert_tails.model.model import Model
+from gilbert_tails.model.question import Question
 
 
 def _poisson_samples(question: Question, rng: Rng, count: int) -> tuple[NDArray[np.int64], Crossings]:

@@ -11,8 +11,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.estimators import registry
-from gilbert_tails.events import parse_event
-from gilbert_tails.study.reading import Document, plain_numbers
+from gilbert_tails.model.events import parse_event
+from gilbert_tails.study.config.reading import Document, plain_numbers
 
 MEASURES = ("probability", "quantiles", "convergence", "coverage", "picture", "as_printed")
 _NUMBER = {"type": ["number", "string"]}

@@ -10,7 +10,7 @@ from gilbert_tails.estimators.strauss import saddle_point_gamma
 from gilbert_tails.kernels.grid import make_grid
 from gilbert_tails.kernels.thinning import thin
 from gilbert_tails.kernels.urn import make_urn
-from gilbert_tails.question import Question
+from gilbert_tails.model.question import Question
 
 
 def run_thinning(question: Question, gamma: float, stop: int, rng: Rng, count: int) -> NDArray[np.float64]:

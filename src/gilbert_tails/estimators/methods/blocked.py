@@ -15,7 +15,7 @@ from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size, tune
 from gilbert_tails.kernels.lattice import make_lattice
 from gilbert_tails.kernels.proposals.blocked import make_blocked
 from gilbert_tails.kernels.weights import make_footprints, make_weights
-from gilbert_tails.question import Question
+from gilbert_tails.model.question import Question
 
 
 class _Runs:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.study.files import file_digest
+from gilbert_tails.store.files import file_digest
 
 PACKAGE = Path(__file__).parents[1]
 

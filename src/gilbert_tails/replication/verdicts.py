@@ -12,11 +12,11 @@ from decimal import Decimal
 from statistics import NormalDist
 from typing import Any
 
-from gilbert_tails import closed_forms
-from gilbert_tails.study import store
-from gilbert_tails.study.cases import Row, question_of
+from gilbert_tails.model import closed_forms
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.tables import Row, read_rows, to_table
+from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.estimates import most_precise
-from gilbert_tails.study.jobs import Job, Place
 
 FALSE_ALARMS = 0.01  # the chance that any of a set of correct values is said to differ
 AGREES, MISPRINT, AUTHORS_MEAN = ("agrees", "agrees once a misprint is corrected", "agrees under the authors' μ")
@@ -158,7 +158,7 @@ def _judge(value: Row, estimates: dict[str, list[Row]], quantiles: list[Row], li
 
 
 def compare(job: Job, place: Place) -> list[Any]:
-    probabilities, *histograms = (store.read_rows(place.folder / file) for file in job.inputs)
+    probabilities, *histograms = (read_rows(place.folder / file) for file in job.inputs)
     estimates: dict[str, list[Row]] = {}  # by the identity of their question
     for row in probabilities:
         estimates.setdefault(question_of(row).identity, []).append(row)
@@ -168,4 +168,4 @@ def compare(job: Job, place: Place) -> list[Any]:
     for value in published:
         shared = {"published": float(_decimal(value["printed"])), "z_limit": limit}
         rows.append(value | shared | {"false_alarms": FALSE_ALARMS} | _judge(value, estimates, quantiles, limit))
-    return [store.table(rows, COLUMNS)]
+    return [to_table(rows, COLUMNS)]

@@ -6,8 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from gilbert_tails.study.files import digest
-from gilbert_tails.study.sources import code_digests
+from gilbert_tails.store.files import digest
+from gilbert_tails.store.sources import code_digests
 
 
 @dataclass(frozen=True)

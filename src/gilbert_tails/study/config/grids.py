@@ -7,9 +7,9 @@ from typing import Any
 from gilbert_tails import values
 from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import registry
-from gilbert_tails.events import parse_event
+from gilbert_tails.model.events import parse_event
 from gilbert_tails.study.cases import Case, question_of
-from gilbert_tails.study.config import Config, Experiment, Grid
+from gilbert_tails.study.config.keys import Config, Experiment, Grid
 
 MAX_CASES = 5_000
 _AXES = ("windows", "intensities", "radii", "events", "methods", "samples")

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from gilbert_tails.estimators.crossing import log_weights
 from gilbert_tails.estimators.sampler import Rng, Sampler
 from gilbert_tails.kernels.proposals.tilted import Setting, Tilted, make_tilted
-from gilbert_tails.question import Question
+from gilbert_tails.model.question import Question
 
 
 def proposal_for(question: Question) -> Tilted:

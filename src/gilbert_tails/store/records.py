@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.study.files import NewerFormatError, digest, file_digest, json_bytes, read_json, write_atomically
-from gilbert_tails.study.jobs import Job
+from gilbert_tails.store.files import NewerFormatError, digest, file_digest, json_bytes, read_json, write_atomically
+from gilbert_tails.store.jobs import Job
 
 _LIBRARIES = ("numpy", "scipy", "numba", "mpmath", "rustworkx", "pyarrow", "pandas", "matplotlib", "jinja2")
 

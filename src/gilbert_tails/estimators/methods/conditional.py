@@ -5,7 +5,7 @@ from functools import partial
 from gilbert_tails.estimators.crossing import log_weights
 from gilbert_tails.estimators.sampler import Rng, Sampler
 from gilbert_tails.kernels.proposals.uniform import Uniform
-from gilbert_tails.question import Question
+from gilbert_tails.model.question import Question
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from gilbert_tails.estimators.crossing import log_weights
 from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size, tune
 from gilbert_tails.kernels.proposals.clustering import make_clustering
-from gilbert_tails.question import Question
+from gilbert_tails.model.question import Question
 
 
 def _sampler(question: Question, gamma: float) -> Sampler:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from gilbert_tails import poisson
-from gilbert_tails.question import Question
+from gilbert_tails.model import poisson
+from gilbert_tails.model.question import Question
 
 
 def log_few_edges(length: float, mean_points: float, limit: int) -> float:

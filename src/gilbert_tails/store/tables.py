@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.study.cases import Row
-from gilbert_tails.study.files import FORMAT_VERSION, check_version
+from gilbert_tails.store.files import FORMAT_VERSION, check_version
+
+Row = dict[str, Any]
 
 _TYPES = {
     str: pa.string(),
@@ -21,7 +22,7 @@ _TYPES = {
 }
 
 
-def table(rows: Sequence[Row], columns: Mapping[str, Any] | None = None) -> pa.Table:
+def to_table(rows: Sequence[Row], columns: Mapping[str, Any] | None = None) -> pa.Table:
     """`columns` fixes names and types, which a file that users read must have even when it is empty."""
     if columns:
         return pa.Table.from_pylist(list(rows), pa.schema({name: _TYPES[kind] for name, kind in columns.items()}))

@@ -1,0 +1,1 @@
+"""What is asked: the window, the law of the point count, statistics, events and closed forms."""

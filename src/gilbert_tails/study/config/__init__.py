@@ -1,0 +1,1 @@
+"""A config file: reading it, checking its keys and expanding its grids."""
