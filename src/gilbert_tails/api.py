@@ -92,6 +92,7 @@ def estimate(
         result.warnings.append(
             f"The budget of {budget:,} samples ran out before the relative error reached {target:g}. Raise max_samples."
         )
+        result.warning_codes.append("budget")
     return dataclasses.replace(result, seconds=seconds)
 
 

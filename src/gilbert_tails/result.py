@@ -34,6 +34,7 @@ class Estimate:
     settings: dict[str, float] = dataclasses.field(default_factory=dict)  # what the method tuned or was given
     warnings: list[str] = dataclasses.field(default_factory=list)
     seconds: float = dataclasses.field(default=0.0, compare=False)  # without tuning and compilation
+    warning_codes: list[str] = dataclasses.field(default_factory=list)  # one for each of `warnings`
 
     def to_dict(self) -> dict[str, Any]:
         """All fields as plain values, fit for JSON."""

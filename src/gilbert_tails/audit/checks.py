@@ -1,12 +1,13 @@
 """The whole audit."""
 
-import re
 from collections import Counter
 
 from gilbert_tails.audit import chain, staleness
 from gilbert_tails.audit.findings import Check
 from gilbert_tails.audit.reference import check_reference
 from gilbert_tails.audit.results import Results
+from gilbert_tails.doubts import GISTS
+from gilbert_tails.store.tables import Row
 
 
 def run_checks(results: Results, shards_to_recompute: int = 0) -> list[Check]:
@@ -26,13 +27,14 @@ def run_checks(results: Results, shards_to_recompute: int = 0) -> list[Check]:
     return [*checks, check_reference(results), _warnings(results)]
 
 
-def _gist(warnings: list[str]) -> str:
-    return "; ".join(re.split(r": |\. |\.$", warning)[0] for warning in warnings)
+def _gist(row: Row) -> str:
+    """Rows of format 1 have no codes, so their warnings are shown in full."""
+    return "; ".join(GISTS.get(code, code) for code in row.get("warning_codes") or ()) or " ".join(row["warnings"])
 
 
 def _warnings(results: Results) -> Check:
     estimates = results.rows("estimates.parquet")
-    warned = [f"{name}: {_gist(row['warnings'])}" for name, row in estimates.items() if row.get("warnings")]
+    warned = [f"{name}: {_gist(row)}" for name, row in estimates.items() if row.get("warnings")]
     return Check(
         "warnings",
         f"{len(warned)} of {len(estimates)} estimates should not be taken at face value",

@@ -6,6 +6,7 @@ from typing import Any
 
 from scipy.special import betaincinv, stdtrit
 
+from gilbert_tails.doubts import Doubt
 from gilbert_tails.estimators import trust
 from gilbert_tails.estimators.registry import METHODS
 from gilbert_tails.estimators.summary import Summary
@@ -17,10 +18,11 @@ CONFIDENCE = 0.95
 _LOG_TINY = math.log(sys.float_info.min)
 
 
-def _common(question: Question, seed: int, log_value: float, warnings: list[str]) -> dict[str, Any]:
+def _common(question: Question, seed: int, log_value: float, doubts: list[Doubt]) -> dict[str, Any]:
     model = question.model
     if -math.inf < log_value < _LOG_TINY:
-        warnings = [*warnings, "The probability is below the range of a double: read log10_estimate and rel_error."]
+        text = "The probability is below the range of a double: read log10_estimate and rel_error."
+        doubts = [*doubts, Doubt("underflow", text)]
     return {
         "event": question.event.text,
         "window": model.window,
@@ -30,7 +32,8 @@ def _common(question: Question, seed: int, log_value: float, warnings: list[str]
         "estimate": math.exp(log_value) if log_value >= _LOG_TINY else 0.0,
         "log10_estimate": _log10(log_value),
         "log10_lower_bound": _log10(question.log_lower_bound),
-        "warnings": warnings,
+        "warnings": [doubt.text for doubt in doubts],
+        "warning_codes": [doubt.code for doubt in doubts],
     }
 
 

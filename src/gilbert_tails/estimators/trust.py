@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from gilbert_tails.doubts import Doubt
 from gilbert_tails.estimators.droplets import clump_disadvantage
 from gilbert_tails.estimators.registry import METHODS
 from gilbert_tails.estimators.summary import Summary
@@ -41,18 +42,19 @@ def has_enough_samples(summary: Summary) -> bool:
     return summary.effective_samples >= FEWEST_EFFECTIVE
 
 
-def doubts(question: Question, method: str, summary: Summary, k: float | None) -> list[str]:
+def doubts(question: Question, method: str, summary: Summary, k: float | None) -> list[Doubt]:
     if not summary.hits:
-        return ["No sample hit the event, so only an upper bound is known. Take more samples or another method."]
-    found = []
+        text = "No sample hit the event, so only an upper bound is known. Take more samples or another method."
+        return [Doubt("no_hit", text)]
+    found = {}
     if not has_enough_samples(summary):
-        found.append(
+        found["few_samples"] = (
             f"Fewer than {FEWEST_EFFECTIVE} effective samples: "
             "the error bar cannot be trusted. Take more samples or another method."
         )
     # A heavy-looking tail is harmless while all samples are nearly equal.
     if k is not None and k > HIGHEST_PARETO_K and summary.relative_variance > 0.25:
-        found.append(f"The weights are heavy-tailed (Pareto k = {k:.2f}): the error bar cannot be trusted.")
+        found["heavy_tail"] = f"The weights are heavy-tailed (Pareto k = {k:.2f}): the error bar cannot be trusted."
     # Near 1 the trouble is mirrored: count the effective samples of the opposite event.
     shortfall = -math.expm1(summary.log_mean)
     if (
@@ -60,16 +62,20 @@ def doubts(question: Question, method: str, summary: Summary, k: float | None) -
         and shortfall**2 * summary.samples < FEWEST_EFFECTIVE * summary.relative_variance
         and shortfall < 0.5
     ):
-        found.append("A few low samples make up the error bar: it cannot be trusted. Estimate the opposite event.")
+        found["near_one"] = (
+            "A few low samples make up the error bar: it cannot be trusted. Estimate the opposite event."
+        )
     if summary.squares == 0:
-        found.append("All samples are equal, so the standard error of 0 may hide rare exceptions.")
+        found["all_equal"] = "All samples are equal, so the standard error of 0 may hide rare exceptions."
     elif summary.log_mean + math.log1p(4 * summary.rel_error) < question.log_lower_bound - 1e-9:
-        found.append(
+        found["below_bound"] = (
             f"The estimate lies below a rigorous lower bound, {power_of_ten(question.log_lower_bound / math.log(10))}: "
             "the samples have missed the likeliest way to the event."
         )
     if method not in ("clump", "crude") and METHODS["clump"].supports(question):
         extra_cost, bulk_cost = clump_disadvantage(question)
         if extra_cost < -2 and bulk_cost > 10:
-            found.append(f"This event comes mostly from one dense clump, which {method} tends to miss. Use clump.")
-    return found
+            found["missed_clump"] = (
+                f"This event comes mostly from one dense clump, which {method} tends to miss. Use clump."
+            )
+    return [Doubt(*item) for item in found.items()]

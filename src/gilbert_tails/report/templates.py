@@ -10,6 +10,7 @@ import jinja2
 from jinja2 import meta, nodes
 from markupsafe import Markup
 
+from gilbert_tails.doubts import GISTS
 from gilbert_tails.errors import InputError
 from gilbert_tails.report import latex
 from gilbert_tails.report.typed_numbers import refuse_typed_numbers
@@ -63,6 +64,7 @@ def environment(folders: tuple[Path, ...]) -> jinja2.Environment:
         autoescape=True,  # so that macros return Markup; `_as_latex` leaves nothing to escape as HTML
     )  # fmt: skip
     del jinja.filters["format"], jinja.filters["round"]  # Digits are set by `number`.
+    jinja.globals["warning_gists"] = GISTS
     jinja.filters["window"] = lambda sides: Markup(latex.window(sides))
     jinja.filters["event"] = lambda text: Markup(latex.event(text))
     return jinja

@@ -20,7 +20,8 @@ def collect(job: Job, place: Place) -> list[Any]:
 def _csv(table: Any) -> bytes:
     frame = table.to_pandas()
     frame["window"] = frame["window"].map(values.show_window)
-    frame["warnings"] = frame["warnings"].map(" ".join)
+    for column in ("warnings", "warning_codes"):
+        frame[column] = frame[column].map(" ".join)
     frame["format_version"] = FORMAT_VERSION
     # No cell can be taken for a formula: names start with a letter or a digit, and the rest is our own text.
     return str(frame.to_csv(index=False, lineterminator="\n")).encode()

@@ -42,6 +42,7 @@ COLUMNS = {
     "gamma": float,
     "settings": str,
     "warnings": list[str],
+    "warning_codes": list[str],
 }
 
 

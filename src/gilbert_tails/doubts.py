@@ -1,0 +1,21 @@
+"""The warnings that an estimate can carry. People read the text, and programs read the code."""
+
+from typing import NamedTuple
+
+# A code is stored with results, so its meaning never changes. Each has a phrase for captions and the audit.
+GISTS = {
+    "no_hit": "no sample hit the event, so an upper bound is shown",
+    "few_samples": "there are few effective samples",
+    "heavy_tail": "the weights are heavy-tailed",
+    "near_one": "a few low samples make up the error",
+    "all_equal": "all samples are equal",
+    "below_bound": "the estimate is below a rigorous lower bound",
+    "missed_clump": "the method tends to miss the clump that causes the event",
+    "underflow": "the value is below the range of a double and is stored as its logarithm",
+    "budget": "the budget ran out before the precision was reached",
+}
+
+
+class Doubt(NamedTuple):
+    code: str  # a key of GISTS
+    text: str
