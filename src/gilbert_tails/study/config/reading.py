@@ -1,6 +1,5 @@
 """Read YAML as people save it: every scalar stays text, and every key keeps its place for error messages."""
 
-import codecs
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,6 +9,7 @@ import yaml
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError
+from gilbert_tails.text import decode, read_bytes
 
 MAX_BYTES = 256 * 1024
 MAX_VALUES = 100_000  # once aliases are expanded
@@ -48,25 +48,7 @@ def plain_numbers(value: object) -> bool:
 
 
 def read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 1024} KiB")
-    encoding = "utf-8-sig"
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError(f"{path}, line {line}: this is not UTF-8 or UTF-16; save the file as UTF-8") from None
+    return decode(read_bytes(path, MAX_BYTES), path)
 
 
 def read_file(path: Path) -> Document:
