@@ -17,12 +17,15 @@ STATISTICS = {
     "largest_clique": lambda graph: max(map(len, nx.find_cliques(graph)), default=0),
     "forest": lambda graph: int(len(graph) > 0 and not nx.is_forest(graph)),
     "planar": lambda graph: int(not nx.is_planar(graph)),
+    "isolated": nx.number_of_isolates,
+    "components": nx.number_connected_components,
+    "min_degree": lambda graph: min(dict(graph.degree).values(), default=0),
 }
 
 
-def graph_of(points):
+def graph_of(points, torus=None):
     graph = nx.empty_graph(len(points))
-    graph.add_edges_from(KDTree(points).query_pairs(1))
+    graph.add_edges_from(KDTree(points, boxsize=torus).query_pairs(1))
     return graph
 
 

@@ -34,10 +34,10 @@ def add_points(grid, statistic, points, limit):
     return values
 
 
-def values_of(name, points, sides, mean_points=None):
+def values_of(name, points, sides, mean_points=None, periodic=False):
     module = importlib.import_module(f"gilbert_tails.kernels.statistics.{name}")
     statistic = module.create(len(points))
-    grid = make_grid(tuple(map(float, sides)), mean_points or len(points), len(points))
+    grid = make_grid(tuple(map(float, sides)), mean_points or len(points), len(points), periodic=periodic)
     is_property = name in ("forest", "planar")
     values = add_points(grid, statistic, np.ascontiguousarray(points, float), 0 if is_property else 2**60)
     if not is_property:
@@ -90,6 +90,26 @@ def test_distances_next_to_the_radius_stay_exact(sides):
     assert_edges_exact(np.vstack([centres, partners, np.zeros_like(sides), sides]), sides, math.prod(sides))
 
 
+@pytest.mark.parametrize(
+    ("sides", "count", "expected_count"),
+    [
+        ((20, 20), 800, 800),
+        ((2, 2), 300, 300),
+        ((2.5, 3.0001), 300, 5),
+        ((40, 2.2), 60, 3),
+        ((2.3,), 50, 50),
+        ((7.5,), 50, 50),
+        ((2, 3.5, 6), 900, 900),
+        ((4, 3, 3, 2), 600, 600),
+    ],
+)
+def test_edge_counts_on_a_torus_equal_scipy(sides, count, expected_count):
+    points = np.random.default_rng(6).random((count, len(sides))) * sides
+    pairs = KDTree(points, boxsize=sides).query_pairs(1, output_type="ndarray")
+    expected = np.bincount(pairs.max(axis=1), minlength=count).cumsum()
+    np.testing.assert_array_equal(values_of("edges", points, sides, expected_count, periodic=True), expected)
+
+
 def polygon(corners, side):
     angles = 2 * np.pi * np.arange(corners) / corners
     return 3 + np.column_stack([np.cos(angles), np.sin(angles)]) * side / (2 * np.sin(np.pi / corners))
@@ -113,6 +133,18 @@ def test_each_statistic_equals_networkx_after_every_point(name):
         graph = naive.graph_of(points)
         expected = [naive.STATISTICS[name](graph.subgraph(range(n + 1)).copy()) for n in range(len(points))]
         assert values_of(name, points, (6, 6)) == expected
+
+
+@pytest.mark.parametrize("name", ["isolated", "components", "min_degree", "largest_clique"])
+def test_statistics_equal_networkx_across_the_seams_of_a_torus(name):
+    rng = np.random.default_rng(7)
+    cases = [((points - [2.5, 3]) % 6, (6, 6)) for points in HAND_MADE]  # Each now lies across a seam or a corner.
+    cases += [(np.array([[step, 0.0] for step in range(6)]), (6, 6))]  # a cycle round the torus
+    cases += [(rng.random((45, 2)) * (side, 2.5), (side, 2.5)) for side in np.linspace(2, 12, 12)]
+    for points, sides in cases:
+        graph = naive.graph_of(points, sides)
+        expected = [naive.STATISTICS[name](graph.subgraph(range(n + 1)).copy()) for n in range(len(points))]
+        assert values_of(name, points, sides, periodic=True) == expected
 
 
 @pytest.mark.parametrize("sides", [(1.5,), (3.0, 3.0), (0.6, 1.2), (3.0, 3.0, 3.0), (0.5, 0.9, 1.4)])

@@ -26,8 +26,10 @@ def estimate(
     event: str,
     *,
     window: str | float | Iterable[float],
-    intensity: float | str,
+    intensity: float | str | None = None,
+    points: float | str | None = None,
     radius: float | str = 1.0,
+    boundary: str = "open",
     method: str = "auto",
     samples: float | str | None = None,
     rel_error: float | str | None = None,
@@ -37,13 +39,15 @@ def estimate(
     cores: int | str = 1,
     progress: Callable[[float], None] | None = None,
 ) -> Estimate:
-    """Estimate the probability of an event in the Gilbert graph of a Poisson process.
+    """Estimate the probability of an event in a random geometric (Gilbert) graph.
 
     Args:
-        event: such as "edges < 0.8*mean", "max_degree <= 2" or "planar".
+        event: such as "edges < 0.8*mean", "max_degree <= 2" or "not connected".
         window: the sides of the box, such as (20, 20) or "20x20".
-        intensity: points in a unit of volume.
+        intensity: the mean number of points in a unit of volume, for a Poisson process.
+        points: a fixed number of uniform points, instead of `intensity`.
         radius: points at most this far apart are joined.
+        boundary: "open", or "torus" to glue opposite faces of the box.
         method: "auto" picks the best that applies; the result says which.
         samples: how many to draw; 10,000 if neither this nor `rel_error` is given.
         rel_error: sample until the standard error is this share of the estimate,
@@ -56,7 +60,7 @@ def estimate(
     Raises:
         InputError: a ValueError that names what is wrong, before any work starts.
     """
-    question = ask(event, window, intensity, radius)
+    question = ask(event, window, intensity, radius, points, boundary)
     run = Run(
         question,
         values.choice(method, "method", registry.NAMES),

@@ -69,10 +69,12 @@ def _progress_bar() -> Iterator[Callable[[float], None] | None]:
 
 @app.command()
 def estimate(
-    event: Annotated[str, Argument(help="Such as 'edges < 0.8*mean', 'max_degree <= 2' or 'planar'.")],
+    event: Annotated[str, Argument(help="Such as 'edges < 0.8*mean', 'max_degree <= 2' or 'connected'.")],
     window: Annotated[str, Option(metavar="SIDES", help="The box, such as 20x20, 5 or 6x6x6.")],
-    intensity: Annotated[str, Option(metavar="X", help="Points in a unit of volume.")],
+    intensity: Annotated[str | None, Option(metavar="X", help="Mean points in a unit of volume (Poisson).")] = None,
+    points: Annotated[str | None, Option(metavar="N", help="A fixed number of points, instead.")] = None,
     radius: Annotated[str, Option(metavar="X", help="Points at most this far apart are joined.")] = "1",
+    boundary: Annotated[str, Option(metavar="NAME", help="open, or torus to glue opposite faces.")] = "open",
     method: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(NAMES)}.")] = "auto",
     samples: Annotated[str | None, Option(metavar="N", help="How many to draw.  [default: 1e4]")] = None,
     rel_error: Annotated[str | None, Option(metavar="X", help="Sample until this relative standard error.")] = None,
@@ -88,13 +90,16 @@ def estimate(
     Examples:
       gilbert-tails estimate 'edges >= 2*mean' --window 20x20 --intensity 2
       gilbert-tails estimate forest --window 10x10 --intensity 0.65 --rel-error 0.01 --json
+      gilbert-tails estimate 'isolated >= 1' --window 5x5 --points 100 --boundary torus
     """
     with _progress_bar() as progress:
         result = gilbert_tails.estimate(
             event,
             window=window,
             intensity=intensity,
+            points=points,
             radius=radius,
+            boundary=boundary,
             method=method,
             samples=samples,
             rel_error=rel_error,

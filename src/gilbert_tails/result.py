@@ -15,7 +15,7 @@ class Estimate:
 
     event: str
     window: tuple[float, ...]
-    intensity: float
+    intensity: float | None  # None for a fixed number of points
     radius: float
     method: str  # the one that ran, never `auto`
     samples: int
@@ -35,13 +35,17 @@ class Estimate:
     warnings: list[str] = dataclasses.field(default_factory=list)
     seconds: float = dataclasses.field(default=0.0, compare=False)  # without tuning and compilation
     warning_codes: list[str] = dataclasses.field(default_factory=list)  # one for each of `warnings`
+    points: int | None = None  # None for a Poisson number
+    boundary: str = "open"
 
     def to_dict(self) -> dict[str, Any]:
         """All fields as plain values, fit for JSON."""
         return dataclasses.asdict(self) | {"window": list(self.window)}
 
     def _lines(self) -> list[tuple[str, str]]:
-        setting = f"{values.show_window(self.window)}, intensity {self.intensity:g}, radius {self.radius:g}"
+        shape = values.show_window(self.window) + ("" if self.boundary == "open" else f" {self.boundary}")
+        count = f"points {self.points:,}" if self.intensity is None else f"intensity {self.intensity:g}"
+        setting = f"{shape}, {count}, radius {self.radius:g}"
         lines = [
             (f"P({self.event})", notation.probability(self.log10_estimate, self.rel_error, self.ci_high)),
             ("window", setting),

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from gilbert_tails.estimators.registry import METHODS
-from gilbert_tails.model.events import STATISTICS
+from gilbert_tails.model.statistics import STATISTICS
 from gilbert_tails.store.jobs import Job, plan_job
 from gilbert_tails.study.config.keys import Counts, Events, Positive, Positives, Strict, Windows, validate
 from gilbert_tails.study.config.reading import read_file

@@ -31,4 +31,4 @@ def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) ->
         return "blocked" if strong and "blocked" in methods else "tilted"
     if "blocked" in methods:
         return "conditional" if pilot_variance("conditional") < min(5, count / 40) else "blocked"
-    return "conditional"
+    return "conditional" if "conditional" in methods else "crude"

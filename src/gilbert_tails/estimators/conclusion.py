@@ -10,7 +10,7 @@ from gilbert_tails.doubts import Doubt
 from gilbert_tails.estimators import trust
 from gilbert_tails.estimators.registry import METHODS
 from gilbert_tails.estimators.summary import Summary
-from gilbert_tails.model import closed_forms, poisson
+from gilbert_tails.model import closed_forms
 from gilbert_tails.model.question import Question
 from gilbert_tails.result import Estimate
 
@@ -28,6 +28,8 @@ def _common(question: Question, seed: int, log_value: float, doubts: list[Doubt]
         "window": model.window,
         "intensity": model.intensity,
         "radius": model.radius,
+        "points": model.points,
+        "boundary": model.boundary,
         "seed": seed,
         "estimate": math.exp(log_value) if log_value >= _LOG_TINY else 0.0,
         "log10_estimate": _log10(log_value),
@@ -87,7 +89,7 @@ def _bound_without_hits(question: Question, method: str, samples: int) -> float:
     if METHODS[method].bounded:
         return -math.expm1(math.log(1 - CONFIDENCE) / samples)
     # Unbounded weights tell nothing by being 0. What is left is that the event needs enough points.
-    return math.exp(max(poisson.log_at_least(question.fewest_points, question.model.mean_points), _LOG_TINY))
+    return math.exp(max(question.model.count.log_at_least(question.fewest_points), _LOG_TINY))
 
 
 def conclude(question: Question, method: str, seed: int, settings: dict[str, float], summary: Summary) -> Estimate:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gilbert_tails.kernels.crossing import OUTCOME, cross
 from gilbert_tails.kernels.grid import Grid, make_grid
+from gilbert_tails.model.events import MAX_LEVEL
 from gilbert_tails.model.question import Question
 
 
@@ -22,18 +23,26 @@ def statistic_module(question: Question) -> ModuleType:
     return importlib.import_module(f"gilbert_tails.kernels.statistics.{question.statistic}")
 
 
+def grid_for(question: Question, reach: float = 1.0) -> Grid:
+    model = question.model
+    return make_grid(model.sides, model.mean_points, question.capacity, reach, model.space.periodic)
+
+
 def run_crossings(
     question: Question, proposal: Any, rng: np.random.Generator, stops: NDArray[np.int64], reach: float = 1.0
 ) -> Crossings:
-    """One sample for each entry of `stops`, of at most that many points."""
-    model = question.model
+    """One sample for each entry of `stops`, of at most that many points.
+
+    A statistic that can fall has no crossing. Its samples run to their stops, and only their values count.
+    """
+    limit = question.limit if question.record.grows else MAX_LEVEL
     module = statistic_module(question)
     statistic = module.create(question.capacity)
-    grid = make_grid(model.sides, model.mean_points, question.capacity, reach)
+    grid = grid_for(question, reach)
     outcomes = np.empty(len(stops), OUTCOME)
 
     def run(stops: NDArray[np.int64], outcomes: NDArray[np.void]) -> None:
-        cross(rng, grid, proposal, statistic, question.limit, stops, question.log_tail, outcomes)
+        cross(rng, grid, proposal, statistic, limit, stops, question.log_tail, outcomes)
 
     first_excess: Callable[[Any, int], int] | None = getattr(module, "first_excess", None)
     if first_excess is None:

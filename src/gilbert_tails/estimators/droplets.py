@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammainc
 
-from gilbert_tails.model.model import ball_volume
 from gilbert_tails.model.question import Question
+from gilbert_tails.model.spaces import ball_volume
 
 Floats = NDArray[np.float64]
 _SPREADS = np.geomspace(0.15, 0.6, 13)

@@ -27,8 +27,12 @@ def blocking_width(question: Question) -> float:
     return 1 / 7 if question.model.dimension <= 2 else 1 / 4
 
 
+def _poisson_box(question: Question) -> bool:
+    return question.model.count.varies and not question.model.space.periodic
+
+
 def _edges(question: Question) -> bool:
-    return question.statistic == "edges"
+    return question.record.counts_edges and _poisson_box(question)
 
 
 def _tiltable(question: Question) -> bool:
@@ -40,7 +44,13 @@ def _tiltable(question: Question) -> bool:
 def _blockable(question: Question) -> bool:
     *across, along = (side / blocking_width(question) + 1 for side in question.model.sides)
     fits = len(across) < 3 and math.prod(across) * (along + 32) <= _MAX_BLOCKING_CELLS
-    return question.lower and question.statistic != "missing_edges" and fits
+    return (
+        question.lower
+        and question.record.grows
+        and question.record.rises_with_edges
+        and fits
+        and _poisson_box(question)
+    )
 
 
 _TILTABLE = "the edge count in dimension 1 to 3, in a window no thinner than 1e-7 radii"
@@ -56,7 +66,11 @@ METHODS = {
         lambda q: _edges(q) and q.lower and q.model.dimension == 1,
         bounded=True,
     ),
-    "conditional": Method("nothing", lambda q: True, bounded=True),
+    "conditional": Method(
+        "a Poisson number of points and a statistic that only grows with them",
+        lambda q: q.record.grows and q.model.count.varies,
+        bounded=True,
+    ),
     "thinning": Method("the lower tail of the edge count", lambda q: _edges(q) and q.lower, 3, takes_gamma=True),
     "clustering": Method("the upper tail of the edge count", lambda q: _edges(q) and not q.lower, 3, takes_gamma=True),
     "tilted": Method(_TILTABLE, _tiltable, 3),
@@ -85,7 +99,7 @@ def check(question: Question, method: str, gamma: float | None) -> None:
         return
     if method != AUTO and not METHODS[method].supports(question):
         raise InputError(
-            f"{method} does not apply to '{question.event.text}' in this window: it needs {METHODS[method].needs}. "
+            f"{method} does not apply to '{question.event.text}' in this model: it needs {METHODS[method].needs}. "
             f"Use one of: {', '.join([AUTO, *applicable(question)])}"
         )
     if not is_exact(question, method):

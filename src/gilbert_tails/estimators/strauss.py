@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import betainc, lambertw, roots_legendre
 
 from gilbert_tails.estimators.registry import MAX_GAMMA
-from gilbert_tails.model.model import Model, ball_volume
+from gilbert_tails.model.model import Model
+from gilbert_tails.model.spaces import ball_volume
 
 
 def edge_ratio(model: Model, interaction: float) -> float:

@@ -23,10 +23,9 @@ def stream(seed: int, identity: str, index: int = 0) -> Rng:
 def sample_work(question: Question) -> float:
     """The cost of one sample, roughly, in uniform points."""
     model = question.model
-    degree = 2 * model.mean_edges / model.mean_points
-    by_statistic = {"edges": 1, "missing_edges": 1, "planar": 30}.get(question.statistic, 3)
-    points = model.mean_points + 10 if question.lower else question.capacity
-    return points * (1 + degree / 10) * by_statistic
+    degree = 2 * model.mean_edges / (model.mean_points or 1)
+    points = question.capacity if question.record.grows and not question.lower else model.mean_points + 10
+    return max(points, 1) * (1 + degree / 10) * question.record.cost
 
 
 def block_size(question: Question) -> int:

@@ -6,6 +6,7 @@ take off the corners beyond three. Nothing lies beyond two opposite faces.
 
 import math
 
+from gilbert_tails.kernels.grid import Grid, wraps
 from gilbert_tails.kernels.jit import Point, helper, inline
 
 
@@ -81,3 +82,8 @@ def ball_in_box(point: Point, sides: Point) -> float:
         clearance = min(clearance, min(point[axis], sides[axis] - point[axis]))
     whole = whole_ball(len(point))
     return whole if clearance >= 1 else whole - _cut_off(point, sides)
+
+
+@inline
+def ball_in_window(grid: Grid, point: Point) -> float:
+    return whole_ball(len(point)) if wraps(grid) else ball_in_box(point, grid.sides)

@@ -3,6 +3,9 @@
 Each cell keeps its points twice. A linked list over double-precision coordinates is the truth.
 Fixed slots of 16-bit coordinates let a vector loop count neighbours without a branch; its answer
 stands only if no distance lies within rounding error of 1 and no cell nearby has overflowed.
+
+On a torus the slots also hold the images of points beyond each seam, so the vector loop is the same.
+The lists hold each point once, in cells of their own that tile the torus evenly.
 """
 
 import itertools
@@ -13,7 +16,7 @@ import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 from numpy.typing import NDArray
 
-from gilbert_tails.kernels.jit import Floats, Integers, Point, Rng, helper, inline
+from gilbert_tails.kernels.jit import Floats, Integers, Point, Rng, generic, helper, implements, inline
 from gilbert_tails.kernels.vectors import SLOTS, scan
 
 GRID_AXES = 3  # Further axes are left to the exact comparison.
@@ -39,7 +42,24 @@ class Grid(NamedTuple):
     found: Integers  # what `neighbours` found
 
 
-def make_grid(sides: Point, mean_points: float, capacity: int, reach: float = 1.0) -> Grid:
+class TorusGrid(Grid):
+    """A type of its own, so that kernels for a box are compiled without any test for seams."""
+
+    __slots__ = ()
+
+
+@generic
+def wraps(grid: Grid) -> bool:
+    """Whether opposite faces are glued. In a kernel this is a constant."""
+    return False
+
+
+@implements(wraps, TorusGrid)
+def _wraps(grid: Grid) -> bool:
+    return True
+
+
+def make_grid(sides: Point, mean_points: float, capacity: int, reach: float = 1.0, periodic: bool = False) -> Grid:
     """A grid for up to `capacity` points that can find neighbours up to `reach` away."""
     gridded = sides[:GRID_AXES]
     width = reach * (1 + 1e-6)
@@ -61,7 +81,7 @@ def make_grid(sides: Point, mean_points: float, capacity: int, reach: float = 1.
     # Vectors that straddle cache lines load at half the speed.
     slots = np.empty(math.prod(shape) * cell_slots + 16, np.uint32)
     misalignment = -slots.ctypes.data % 64 // slots.itemsize
-    return Grid(
+    return (TorusGrid if periodic else Grid)(
         sides=sides,
         scale=scale,
         strides=strides,
@@ -108,10 +128,32 @@ def point_at(grid: Grid, index: int | np.int64) -> Point:
 
 
 @inline
+def wrapped(grid: Grid, point: Point) -> Point:
+    """On a torus, a point less than one side outside the window is brought back in. In a box it stays."""
+    if wraps(grid):
+        for axis in range(len(point)):
+            side = grid.sides[axis]
+            point = tuple_setitem(point, axis, point[axis] + side * ((point[axis] < 0) - (point[axis] > side)))
+    return point
+
+
+@inline
+def offset(grid: Grid, axis: int, start: float, end: float) -> float:
+    """The shortest step along an axis from one coordinate to another."""
+    step = end - start
+    if wraps(grid):
+        side = grid.sides[axis]
+        step += side * ((2 * step < -side) - (2 * step > side))
+    return step
+
+
+@inline
 def squared_distance(grid: Grid, point: Point, index: int) -> float:
     total = 0.0
     for axis in range(len(point)):
         difference = point[axis] - grid.points[np.uintp(index), axis]
+        if wraps(grid):
+            difference = min(abs(difference), grid.sides[axis] - abs(difference))
         total += difference * difference
     return total
 
@@ -126,7 +168,7 @@ def _locate(grid: Grid, point: Point) -> tuple[int, tuple[int, ...]]:
     """The point's cell and its packed coordinates."""
     cell, words = 0, grid.words
     for axis in range(len(grid.strides)):
-        position = int(point[axis] * grid.scale)
+        position = math.floor(point[axis] * grid.scale) if wraps(grid) else int(point[axis] * grid.scale)
         cell += ((position >> _CELL_BITS) + 1) * (grid.strides[axis] if axis + 1 < len(grid.strides) else 1)
         packed = words[axis // 2] | position << 16 if axis % 2 else position & 0xFFFF
         words = tuple_setitem(words, axis // 2, packed)
@@ -134,12 +176,24 @@ def _locate(grid: Grid, point: Point) -> tuple[int, tuple[int, ...]]:
 
 
 @inline
-def insert(grid: Grid, point: Point, index: int) -> None:
-    cell, words = _locate(grid, point)
-    for axis in range(len(point)):
-        grid.points[np.uintp(index), axis] = point[axis]
-    grid.earlier[np.uintp(index)] = grid.latest[np.uintp(cell)]
-    grid.latest[np.uintp(cell)] = index
+def _ring(grid: Grid, point: Point, axis: int) -> tuple[int, int, int]:
+    """The lists' cells along one axis of a torus: the point's own, how many there are, and their stride."""
+    if axis >= len(grid.strides):
+        return 0, 1, 0
+    cells = max(int(grid.sides[axis] * grid.scale) >> _CELL_BITS, 1)
+    return min(int(point[axis] / grid.sides[axis] * cells), cells - 1), cells, grid.strides[axis]
+
+
+@inline
+def _beside(ring: tuple[int, int, int], step: int) -> int:
+    """An axis's part of the index of the own cell (step 0), the next (1) or the one before (2)."""
+    own, cells, stride = ring
+    cell = own - 1 if step == 2 else own + step
+    return (cell + cells * ((cell < 0) - (cell == cells))) * stride
+
+
+@inline
+def _fill_slot(grid: Grid, cell: int, words: tuple[int, ...]) -> None:
     slot = grid.filled[np.uintp(cell)] & (_CROWDED - 1)
     grid.filled[np.uintp(cell)] += 1
     if slot < grid.depth * SLOTS:
@@ -149,21 +203,71 @@ def insert(grid: Grid, point: Point, index: int) -> None:
     elif slot == grid.depth * SLOTS:
         for row in grid.rows:
             for nearby in range(cell + row, cell + row + 3):
-                grid.filled[nearby] |= _CROWDED
+                if not wraps(grid) or 0 <= nearby < len(grid.filled):  # An image may lie in an outermost cell.
+                    grid.filled[nearby] |= _CROWDED
+
+
+@inline
+def _fill_images(grid: Grid, point: Point) -> None:
+    """Put in the slots the point's images across every seam, and set of seams, that its ball reaches."""
+    across, seams = point, 0
+    for axis in range(len(grid.strides)):
+        side = grid.sides[axis]
+        seams |= (min(point[axis], side - point[axis]) <= 1 + 1e-7) << axis
+        across = tuple_setitem(across, axis, point[axis] + (side if 2 * point[axis] < side else -side))
+    chosen = seams
+    while chosen:
+        image = point
+        for axis in range(len(grid.strides)):
+            image = tuple_setitem(image, axis, across[axis] if chosen >> axis & 1 else point[axis])
+        cell, words = _locate(grid, image)
+        _fill_slot(grid, cell, words)
+        chosen = (chosen - 1) & seams
+
+
+@inline
+def insert(grid: Grid, point: Point, index: int) -> None:
+    cell, words = _locate(grid, point)
+    home = cell
+    if wraps(grid):
+        _fill_images(grid, point)
+        home = 0
+        for axis in range(len(grid.strides)):
+            home += _beside(_ring(grid, point, axis), 0)
+    for axis in range(len(point)):
+        grid.points[np.uintp(index), axis] = point[axis]
+    grid.earlier[np.uintp(index)] = grid.latest[np.uintp(home)]
+    grid.latest[np.uintp(home)] = index
+    _fill_slot(grid, cell, words)
+
+
+@inline
+def _search_cell(grid: Grid, cell: int, point: Point, excluded: int, reach: float, count: int) -> int:
+    index = grid.latest[np.uintp(cell)]
+    while index >= 0:
+        grid.found[np.uintp(count)] = index
+        count += (squared_distance(grid, point, index) <= reach * reach) & (index != excluded)
+        index = grid.earlier[np.uintp(index)]
+    return count
 
 
 @helper
 def neighbours(grid: Grid, point: Point, excluded: int, reach: float) -> int:
     """Put the points within `reach`, but for `excluded`, in `grid.found`. Returns how many there are."""
-    cell, _ = _locate(grid, point)
     count = 0
+    if wraps(grid):
+        slabs, rows, columns = _ring(grid, point, 0), _ring(grid, point, 1), _ring(grid, point, 2)
+        # A ring of fewer than three cells must not be searched twice.
+        for slab in range(min(slabs[1], 3)):
+            for row in range(min(rows[1], 3)):
+                for column in range(min(columns[1], 3)):
+                    cell = _beside(slabs, slab) + _beside(rows, row) + _beside(columns, column)
+                    count = _search_cell(grid, cell, point, excluded, reach, count)
+        return count
+    cell, _ = _locate(grid, point)
     for row in grid.rows:
         for nearby in range(cell + row, cell + row + 3):
-            index = grid.latest[np.uintp(nearby)]
-            while index >= 0:
-                grid.found[np.uintp(count)] = index
-                count += (squared_distance(grid, point, index) <= reach * reach) & (index != excluded)
-                index = grid.earlier[np.uintp(index)]
+            count = _search_cell(grid, nearby, point, excluded, reach, count)
     return count
 
 

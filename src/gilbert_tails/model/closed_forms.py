@@ -62,15 +62,25 @@ def log_few_missing_edges(length: float, mean_points: float, limit: int) -> floa
     return min(math.log(total) - slack, 0.0)
 
 
+def _log_in_complete_graph(question: Question) -> float:
+    """Where all points are joined, their number decides the event."""
+    count, fewest = question.model.count, question.fewest_points
+    if question.record.least(fewest + 1, question.model.space) > question.limit:
+        return count.log_at_most(fewest - 1) if question.lower else count.log_at_least(fewest)
+    # The statistic falls again, as a lone point ceases to be isolated when a second one comes.
+    log_upper = float(count.log_pmf(np.array([fewest]))[0])
+    return math.log1p(-math.exp(log_upper)) if question.lower else log_upper
+
+
 def log_probability(question: Question) -> float | None:
     """The event's log probability, or None where no closed form is known."""
     model, limit = question.model, question.limit
     if question.certainty is not None:
         return 0.0 if question.certainty else -math.inf
     if model.complete:
-        if question.lower:
-            return poisson.log_at_most(question.fewest_points - 1, model.mean_points)
-        return poisson.log_at_least(question.fewest_points, model.mean_points)
+        return _log_in_complete_graph(question)
+    if model.space.periodic or not model.count.varies:
+        return None
     form = {"edges": log_few_edges, "missing_edges": log_few_missing_edges}.get(question.statistic)
     if form is None or model.dimension > 1 or limit > 1:
         return None

@@ -1,29 +1,15 @@
-"""Events: their small grammar, and the statistics that they speak of."""
+"""Events and their small grammar."""
 
 import math
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
+from gilbert_tails.model.statistics import STATISTICS, WORDS
 
 MAX_LEVEL = 10**15
-
-# Each statistic's value on the complete graph with n vertices, which no other graph on n points exceeds.
-# `forest` and `planar` count 1 for a graph that is not. `missing_edges` is largest on the empty graph.
-STATISTICS: dict[str, Callable[[int], int]] = {
-    "edges": lambda n: math.comb(n, 2),
-    "missing_edges": lambda n: math.comb(n, 2),
-    "max_degree": lambda n: max(n - 1, 0),
-    "largest_component": lambda n: n,
-    "triangles": lambda n: math.comb(n, 3),
-    "largest_clique": lambda n: n,
-    "forest": lambda n: int(n >= 3),
-    "planar": lambda n: int(n >= 5),
-}
-PROPERTIES = ("forest", "planar")
 
 _EXAMPLES = "write it like 'edges < 0.8*mean', 'max_degree <= 2' or 'planar'"
 _IN_SLUGS = {"<=": "le", ">=": "ge", "<": "lt", ">": "gt", "*mean": "mean", "*": "x", "/": "-over-", " ": "-"}
@@ -75,17 +61,17 @@ def parse_event(typed: object) -> Event:
     if not match:
         raise InputError(f"cannot read the event '{typed}': compare with <, <=, > or >=; {_EXAMPLES}")
     negated, statistic, relation, level = match.groups()
-    if statistic not in STATISTICS:
-        raise InputError(f"unknown statistic '{statistic}' in '{typed}': {suggest(statistic, STATISTICS)}")
-    if statistic in PROPERTIES:
+    if statistic in WORDS:
         if relation:
             raise InputError(f"'{statistic}' takes no level: write '{statistic}' or 'not {statistic}'")
-        spelling = f"not {statistic}" if negated else statistic
-        return Event(spelling, statistic, ">" if negated else "<=", Fraction(0), of_mean=False)
+        record, spelling = WORDS[statistic], f"not {statistic}" if negated else statistic
+        return Event(spelling, record.name, ">" if negated else "<=", Fraction(record.word_limit), of_mean=False)
+    if statistic not in STATISTICS:
+        raise InputError(f"unknown statistic '{statistic}' in '{typed}': {suggest(statistic, STATISTICS | WORDS)}")
     if negated or not relation:
         raise InputError(f"'{typed}' needs a plain comparison, such as '{statistic} <= 2'")
     factor, of_mean, spelling = _parse_level(level, typed)
-    if of_mean and statistic != "edges":
+    if of_mean and not STATISTICS[statistic].counts_edges:
         raise InputError(f"'mean' is the expected number of edges, so '{typed}' needs a plain number")
     return Event(f"{statistic} {relation} {spelling}", statistic, relation, factor, of_mean)
 

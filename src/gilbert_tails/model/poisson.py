@@ -13,7 +13,7 @@ def log_pmf(counts: NDArray[np.int64], mean: float) -> NDArray[np.float64]:
     return np.asarray(counts * math.log(mean) - mean - gammaln(counts + 1.0))
 
 
-def _margin(mean: float) -> int:
+def margin(mean: float) -> int:
     """So many terms further from the mean, the rest of a tail is lost in rounding."""
     return int(10 * math.sqrt(mean)) + 60
 
@@ -21,7 +21,7 @@ def _margin(mean: float) -> int:
 def log_at_least(count: int, mean: float) -> float:
     if count <= mean:
         return math.log1p(-math.exp(log_at_most(count - 1, mean)))
-    return float(np.logaddexp.reduce(log_pmf(np.arange(count, count + _margin(mean)), mean)))
+    return float(np.logaddexp.reduce(log_pmf(np.arange(count, count + margin(mean)), mean)))
 
 
 def log_at_most(count: int, mean: float) -> float:
@@ -30,7 +30,7 @@ def log_at_most(count: int, mean: float) -> float:
     if count + 1 > mean:
         rest = log_at_least(count + 1, mean)
         return math.log1p(-math.exp(rest))
-    return float(np.logaddexp.reduce(log_pmf(np.arange(max(count - _margin(mean), 0), count + 1), mean)))
+    return float(np.logaddexp.reduce(log_pmf(np.arange(max(count - margin(mean), 0), count + 1), mean)))
 
 
 def count_beyond(log_chance: float, mean: float) -> int:

@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError
-from gilbert_tails.model import poisson
-from gilbert_tails.model.events import STATISTICS, Event, parse_event
-from gilbert_tails.model.model import MAX_POINTS, Model, ball_volume
+from gilbert_tails.model.counts import UNBOUNDED
+from gilbert_tails.model.events import Event, parse_event
+from gilbert_tails.model.model import MAX_POINTS, OPEN, Model
+from gilbert_tails.model.spaces import SPACES
+from gilbert_tails.model.statistics import STATISTICS, Statistic
 
 MAX_EDGES = 10**9
 _LOG_NEGLIGIBLE = -60 * math.log(2)  # A share of the answer that a double cannot show.
@@ -28,6 +30,10 @@ class Question:
         return self.event.statistic
 
     @property
+    def record(self) -> Statistic:
+        return STATISTICS[self.statistic]
+
+    @property
     def lower(self) -> bool:
         return self.event.lower
 
@@ -39,54 +45,69 @@ class Question:
     @property
     def identity(self) -> str:
         """The same for every spelling of the question; random streams derive from it."""
-        model = self.model
-        relation = "<=" if self.lower else ">"
-        setting = f"{values.show_window(model.window)} {values.show(model.intensity)} {values.show(model.radius)}"
-        return f"{self.statistic}{relation}{self.limit} {setting}"
+        return f"{self.statistic}{'<=' if self.lower else '>'}{self.limit} {self.model.identity}"
 
     @cached_property
     def fewest_points(self) -> int:
         """No graph on fewer points has its statistic above the limit."""
-        return bisect.bisect_right(range(2**60), self.limit, key=STATISTICS[self.statistic])
+        return bisect.bisect_right(range(UNBOUNDED), self.limit, key=lambda n: self.record.most(n, self.model.space))
 
     @cached_property
     def certainty(self) -> bool | None:
         """True if the event is certain (to double precision), False if impossible, otherwise None."""
-        if self.limit < 0:
+        count = self.model.count
+        if self.limit < self.record.least(count.fewest, self.model.space):
             return not self.lower
-        if self.statistic == "missing_edges" and self.model.complete:
+        if self.fewest_points >= min(count.most + 1, UNBOUNDED) or (self.model.complete and not count.varies):
             return self.lower
-        if self.lower and poisson.count_beyond(_LOG_NEGLIGIBLE, self.model.mean_points) <= self.fewest_points:
+        if self.lower and count.beyond(_LOG_NEGLIGIBLE) <= self.fewest_points:
             return True
         return None
 
     @cached_property
     def log_lower_bound(self) -> float:
-        """A rigorous bound, from too few points (lower tail) or from one clump (upper tail)."""
-        model = self.model
+        """The logarithm of a rigorous bound, from one simple way to the event. Where we know none, the bound is 0."""
+        count, space, record = self.model.count, self.model.space, self.record
         if self.certainty is not None:
             return 0.0 if self.certainty else -math.inf
         if self.lower:
-            return poisson.log_at_most(self.fewest_points - 1, model.mean_points)
-        if self.statistic == "missing_edges":
-            # Boxes in opposite corners, so small that no edge runs between them.
-            share = ((1 - 1 / math.hypot(*model.sides)) / 2) ** model.dimension
-            return 2 * poisson.log_at_least(math.isqrt(self.limit) + 1, model.mean_points * share)
-        return max(
-            _log_any_of(count, poisson.log_at_least(self.fewest_points, model.mean_points * volume / model.volume))
-            for count, volume in _clique_regions(model.sides)
-        )
+            return count.log_at_most(self.fewest_points - 1)
+        if record.grows and record.rises_with_edges:
+            # Some region of diameter 1 holds enough points. With a fixed count the regions compete for
+            # points, which only makes it likelier that one of them succeeds.
+            return max(
+                _log_any_of(regions, count.log_in_part(self.fewest_points, volume / space.volume))
+                for regions, volume in space.clique_regions
+            )
+        if record.grows:
+            # It counts pairs that are not joined, and two remote boxes hold enough of them.
+            return count.log_in_two_parts(math.isqrt(self.limit) + 1, space.remote_share)
+        if record.rises_with_edges:
+            # There are enough points, and all of them lie in one region of diameter 1.
+            points = max(self.fewest_points, count.fewest)
+            share = max(volume for _, volume in space.clique_regions) / space.volume
+            return float(count.log_pmf(np.array([points]))[0]) + points * math.log(share)
+        return -math.inf
 
     @cached_property
     def capacity(self) -> int:
         """Samples stop at this many points. What lies beyond is under 2**-60 of the answer."""
-        log_scale = 0.0 if self.lower else self.log_lower_bound
-        return poisson.count_beyond(log_scale + _LOG_NEGLIGIBLE, self.model.mean_points) + 3
+        count = self.model.count
+        if (self.lower and self.record.grows) or self.log_lower_bound == -math.inf:
+            # Further points only make such an event rarer, so their own chance is all that matters.
+            log_scale = 0.0
+        else:
+            log_scale = self.log_lower_bound
+        enough = count.beyond(log_scale + _LOG_NEGLIGIBLE)
+        if not (self.lower or self.record.grows):
+            # The event may need more points than are likely, and the tail beyond them falls at least as fast.
+            enough += self.fewest_points
+        return min(enough + 3, count.most)
 
     @cached_property
     def log_tail(self) -> NDArray[np.float64]:
-        """The event's log probability given the index of the point that crosses the limit."""
-        return poisson.log_tails(self.model.mean_points, self.capacity, self.lower)
+        """For a statistic that grows: the event's log probability given the index of the point that crosses."""
+        return self.model.count.log_tails(self.capacity, self.lower)
 
     def check_size(self) -> None:
         """Refuse a question whose single samples would be too large."""
@@ -94,26 +115,12 @@ class Question:
             raise InputError(
                 f"'{self.event.text}' needs samples beyond the limit of {MAX_POINTS:,} points: choose a lower level"
             )
-        edges = self.model.mean_edges
-        if self.statistic == "edges":
-            edges = self.limit
+        edges = self.limit if self.record.counts_edges else self.model.mean_edges
         if edges > MAX_EDGES:
             raise InputError(
                 f"a sample would have {edges:.3g} edges, beyond the limit of {MAX_EDGES:.0e}: "
-                "lower the intensity, the radius or the level"
+                "lower the intensity or the number of points, the radius or the level"
             )
-
-
-def _clique_regions(sides: tuple[float, ...]) -> list[tuple[float, float]]:
-    """Packings of the window by sets of diameter 1, balls or boxes: how many fit, and the volume of each."""
-    room, edges = 1.0, []
-    for done, side in enumerate(sorted(sides)):
-        edges.append(min(side, math.sqrt(room / (len(sides) - done))))
-        room -= edges[-1] ** 2
-    boxes = math.prod(side // edge for side, edge in zip(sorted(sides), edges, strict=True))
-    balls = math.prod(side // 1 for side in sides)
-    packings = [(boxes, math.prod(edges)), (balls, ball_volume(len(sides)) / 2 ** len(sides))]
-    return [(count, volume) for count, volume in packings if count]
 
 
 def _log_any_of(count: float, log_chance: float) -> float:
@@ -122,7 +129,20 @@ def _log_any_of(count: float, log_chance: float) -> float:
     return log_expected if log_expected < -40 else math.log(-math.expm1(-math.exp(log_expected)))
 
 
-def ask(event: object, window: object, intensity: object, radius: object = 1.0) -> Question:
+def ask(
+    event: object,
+    window: object,
+    intensity: object = None,
+    radius: object = 1.0,
+    points: object = None,
+    boundary: object = OPEN,
+) -> Question:
     """A question from values as a user typed them."""
-    model = Model(values.window(window), values.positive(intensity, "intensity"), values.positive(radius, "radius"))
+    model = Model(
+        values.window(window),
+        None if intensity is None else values.positive(intensity, "intensity"),
+        values.positive(radius, "radius"),
+        None if points is None else values.whole(points, "points", 0, MAX_POINTS),
+        values.choice(boundary, "boundary", SPACES),
+    )
     return Question(model, parse_event(event))

@@ -1,4 +1,4 @@
-"""Crude Monte Carlo: draw the Poisson process and see whether the event happens."""
+"""Crude Monte Carlo: draw the points and see whether the event happens."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,22 +11,22 @@ from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import Question
 
 
-def _poisson_samples(question: Question, rng: Rng, count: int) -> tuple[NDArray[np.int64], Crossings]:
+def _samples(question: Question, rng: Rng, count: int) -> tuple[NDArray[np.int64], Crossings]:
     """The number of points of each sample, and where, if at all, it crossed the limit."""
-    points = np.minimum(rng.poisson(question.model.mean_points, count), question.capacity)
+    points = np.minimum(question.model.count.draw(rng, count), question.capacity)
     return points, run_crossings(question, Uniform(), rng, points)
 
 
 def edge_counts(model: Model, rng: Rng, count: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """The edge count of each sample, and the last sample's points."""
-    points, crossings = _poisson_samples(Question(model, parse_event(f"edges <= {MAX_LEVEL}")), rng, count)
+    points, crossings = _samples(Question(model, parse_event(f"edges <= {MAX_LEVEL}")), rng, count)
     return crossings.outcomes["value"], crossings.grid.points[: points[-1]]
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     def draw(rng: Rng, count: int) -> NDArray[np.float64]:
-        points, crossings = _poisson_samples(question, rng, count)
-        within_limit = crossings.outcomes["crossing"] > points
+        points, crossings = _samples(question, rng, count)
+        within_limit = (crossings.outcomes["crossing"] > points) & (crossings.outcomes["value"] <= question.limit)
         return np.where(within_limit == question.lower, 0.0, -np.inf)
 
     return Sampler(draw)

@@ -1,1 +1,1 @@
-"""Graph statistics that only grow as points are added, one a module (see `interfaces`)."""
+"""Graph statistics, updated as points are added: one a module (see `interfaces`)."""
