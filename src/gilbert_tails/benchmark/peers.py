@@ -39,7 +39,7 @@ class Pyregg:
         except ImportError as error:
             raise InputError(f"{error}: install the extra 'benchmark', as ./reproduce benchmark does") from None
         model = question.model
-        self._setting: list[float] = [model.window[0], model.intensity, model.radius]
+        self._setting: list[float | None] = [model.window[0], model.intensity, model.radius]
         self._setting += [] if module in ("forest", "planar") else [question.limit if level is None else level]
         self._seeds = itertools.count(seed)
 
