@@ -11,10 +11,8 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from gilbert_tails import estimate
-from gilbert_tails.estimators.methods.sweep import run_sweeps
 from gilbert_tails.estimators.strauss import saddle_point_gamma
 from gilbert_tails.model import poisson
-from gilbert_tails.model.closed_forms import sweep_mean_square
 from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import ask
 
@@ -62,12 +60,6 @@ def test_few_missing_edges_equal_brute_force_within_4_standard_errors(length, li
     lines = (points[:, 0] for points in naive.poisson_points((length,), 2, 20_000))
     hits = [(line[:, None] - line > 1).sum() <= limit for line in lines]
     assert naive.standard_errors_apart(estimate(f"missing_edges <= {limit}", window=length, intensity=2), hits) < 4
-
-
-@pytest.mark.parametrize("length", [0.7, 2.5])
-def test_the_sweep_s_exact_mean_square_equals_its_samples_within_4_standard_errors(length):
-    squares = np.exp(2 * run_sweeps(ask("edges <= 0", length, 2), np.random.default_rng(0), 10**6)[0])
-    assert abs(sweep_mean_square(length, 2 * length) - squares.mean()) < 4 * stats.sem(squares)
 
 
 @given(st.integers(0, 400), st.floats(0.5, 200))

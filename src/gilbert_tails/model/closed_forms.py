@@ -26,26 +26,6 @@ def log_few_edges(length: float, mean_points: float, limit: int) -> float:
     return min(float(np.logaddexp.reduce(np.concatenate(terms))), 0.0)
 
 
-def sweep_mean_square(length: float, mean_points: float) -> float:
-    """E[V ** 2] for a sample V of the sweep with no edge. It is the mean of V over edgeless Poisson graphs.
-
-    With n points, the last a distance u from the end, V is exp(-intensity * (n - 1 + min(u, 1))).
-    """
-    intensity = mean_points / length
-    nodes, weights = np.polynomial.legendre.leggauss(64)
-    total = math.exp(-mean_points)
-    for count in range(1, math.ceil(length) + 1):
-        room = length - count + 1
-        near = (nodes + 1) / 2 * min(room, 1)
-        within_reach = (
-            min(room, 1) / 2 * float(weights @ ((1 - near / room) ** (count - 1) * np.exp(-intensity * near)))
-        )
-        beyond = math.exp(-intensity) * max(1 - 1 / room, 0) ** count
-        log_scale = count * math.log(intensity * room) - math.lgamma(count + 1) - intensity * (count - 1) - mean_points
-        total += math.exp(log_scale) * (count / room * within_reach + beyond)
-    return total
-
-
 def log_few_missing_edges(length: float, mean_points: float, limit: int) -> float:
     """log P(at most `limit` missing edges) on a line longer than 1, for a limit of 0 or 1.
 

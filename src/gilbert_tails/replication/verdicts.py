@@ -1,8 +1,8 @@
-"""Published values against ours, each with a z-score and a verdict.
+"""Published values against ours, each with a z-score and a verdict. docs/auditing.md states the rules.
 
-The difference, less half a unit of the last printed digit, is divided by the standard error of both
-runs together. A probability is compared with its exact value, or else with our most precise estimate
-by any method. Errors and gains belong to a method, so they are compared with our run of that method.
+Each value is held against the best reference that there is: the exact value with its exact sampling
+spread, or else our most precise estimate. Errors and gains belong to a method, so where they are not
+known exactly they are compared with our run of that method.
 """
 
 import math
@@ -12,7 +12,9 @@ from decimal import Decimal
 from statistics import NormalDist
 from typing import Any
 
-from gilbert_tails.model import closed_forms
+import numpy as np
+
+from gilbert_tails.replication.sweep_law import Law, gain_score, sweep_law, variance_score
 from gilbert_tails.store.jobs import Job, Place
 from gilbert_tails.store.tables import Row, read_rows, to_table
 from gilbert_tails.study.cases import question_of
@@ -46,6 +48,8 @@ COLUMNS = {
     "false_alarms": float,
     "ours_id": str,
     "reference_id": str,
+    "reference_method": str,
+    "reference_explained": float,
 }
 
 
@@ -63,7 +67,8 @@ class _Match:
         """The score nearest to 0 among all values that round to what is printed."""
         number = _decimal(printed)
         half_unit = 10.0 ** int(number.as_tuple().exponent) / 2
-        return max(self.z_at(float(number) - half_unit), min(self.z_at(float(number) + half_unit), 0.0))
+        score = max(self.z_at(float(number) - half_unit), min(self.z_at(float(number) + half_unit), 0.0))
+        return round(score, 3)  # Further digits of a saddle point depend on the machine.
 
 
 def _decimal(printed: str) -> Decimal:
@@ -78,47 +83,75 @@ def _match_probability(value: Row, estimates: dict[str, list[Row]]) -> _Match | 
         return None
     ours = max(by_method, key=lambda row: (row["experiment"] == value["table"], row["samples"]))
     exact = None if ours["log10_exact"] is None else 10 ** ours["log10_exact"]
+    law = _exact_law(value, exact) if exact else None
     if value["quantity"] != "estimate":
-        return _match_spread(value, ours, exact)
+        return _match_exact_spread(value, ours, law) if law else _match_measured_spread(value, ours)
     best = most_precise(same)[identity]
     if exact is None and best["std_error"] is None:
         return None
+    their_error = math.sqrt(law.variance / value["samples"]) if law else float(_decimal(value["printed_error"]))
     reference, error = (best["estimate"], best["std_error"]) if exact is None else (exact, 0.0)
-    joint = math.hypot(error, float(_decimal(value["printed_error"])))
-    columns = {"ours": ours["estimate"], "ours_id": ours["id"], "exact": exact, "reference": reference}
-    columns["reference_id"] = (best if exact is None else ours)["id"]
-    return _Match(columns, lambda published: (published - reference) / joint)
+    columns = _columns(ours, ours["estimate"], best if exact is None else None, reference)
+    return _Match(columns, lambda published: (published - reference) / math.hypot(error, their_error))
 
 
-def _match_spread(value: Row, ours: Row, exact: float | None) -> _Match | None:
-    """A standard error or a gain, on a log scale. Ours is scaled to the published number of samples."""
-    samples, is_error = value["samples"], value["quantity"] == "std_error"
-    share = ours["samples"] / samples
-    own = ours["std_error"] and (ours["std_error"] * math.sqrt(share) if is_error else ours["variance_gain"])
-    known = None
-    if exact and (variance := _exact_variance(value, exact)):
-        known = math.sqrt(variance / samples) if is_error else exact * (1 - exact) / variance
-    if is_error and exact and known and value["method"] == "crude":
-        reference, spread = known, abs(1 - 2 * exact) / (2 * samples * known)
-    elif own and ours["variance_rel_error"] and not ours["warnings"]:
-        noise = ours["variance_rel_error"]
-        reference, spread = (
-            own,
-            (noise / 2 if is_error else math.hypot(noise, ours["rel_error"])) * math.sqrt(1 + share),
-        )
-        if value["gains_from_crude_run"] and not is_error:
-            spread = math.hypot(spread, (samples * ours["estimate"]) ** -0.5)
-    else:
-        return None
-    columns = {"ours": own, "ours_id": ours["id"], "exact": known, "reference": reference, "reference_id": ours["id"]}
-    return _Match(columns, lambda published: math.log(max(published, 1e-300) / reference) / spread)
+def _columns(ours: Row, own: float | None, source: Row | None, reference: float) -> Row:
+    """`source` is the row that gives the reference, or None for an exact one."""
+    return {
+        "ours": own,
+        "ours_id": ours["id"],
+        "exact": None if source else reference,
+        "reference": reference,
+        "reference_id": (source or ours)["id"],
+        "reference_method": source["method"] if source else "exact",
+    }
 
 
-def _exact_variance(value: Row, probability: float) -> float | None:
+def _exact_law(value: Row, probability: float) -> Law | None:
+    """The law of one sample of the published method, where it is known."""
     question = question_of(value)
-    if value["method"] == "sweep" and question.limit == 0:
-        return closed_forms.sweep_mean_square(question.model.sides[0], question.model.mean_points) - probability**2
-    return probability * (1 - probability) if value["method"] == "crude" else None
+    if not 1e-100 < probability < 1:
+        return None
+    if value["method"] == "sweep" and question.limit <= 1:
+        length = question.model.sides[0]
+        return sweep_law(length, question.model.mean_points / length, question.limit)
+    return Law(np.array([0.0, 1.0]), np.array([1 - probability, probability])) if value["method"] == "crude" else None
+
+
+def _own_spread(value: Row, ours: Row) -> float | None:
+    """Our gain, or our standard error scaled to the published number of samples."""
+    if not ours["std_error"]:
+        return None
+    scaled = ours["std_error"] * math.sqrt(ours["samples"] / value["samples"])
+    return float(scaled) if value["quantity"] == "std_error" else ours["variance_gain"]
+
+
+def _match_exact_spread(value: Row, ours: Row, law: Law) -> _Match:
+    samples, crude_variance = value["samples"], law.mean * (1 - law.mean)
+    is_error = value["quantity"] == "std_error"
+
+    def z_at(published: float) -> float:
+        published = max(published, 1e-150)
+        if is_error:
+            return variance_score(law, samples, published**2 * samples)
+        if value["gains_from_crude_run"]:
+            return gain_score(law, samples, published)
+        return -variance_score(law, samples, crude_variance / published)
+
+    known = math.sqrt(law.variance / samples) if is_error else crude_variance / law.variance
+    return _Match(_columns(ours, _own_spread(value, ours), None, known), z_at)
+
+
+def _match_measured_spread(value: Row, ours: Row) -> _Match | None:
+    """On a log scale, with the uncertainty that our fourth moment gives to both runs."""
+    own, noise, is_error = _own_spread(value, ours), ours["variance_rel_error"], value["quantity"] == "std_error"
+    if not (own and noise) or ours["warnings"]:
+        return None
+    both_runs = math.sqrt(1 + ours["samples"] / value["samples"])
+    spread = (noise / 2 if is_error else math.hypot(noise, ours["rel_error"])) * both_runs
+    if value["gains_from_crude_run"] and not is_error:
+        spread = math.hypot(spread, (value["samples"] * ours["estimate"]) ** -0.5)
+    return _Match(_columns(ours, own, ours, own), lambda published: math.log(max(published, 1e-300) / own) / spread)
 
 
 def _match_quantile(value: Row, rows: list[Row]) -> _Match | None:
@@ -138,7 +171,7 @@ def _match_quantile(value: Row, rows: list[Row]) -> _Match | None:
         return float((below / own - value["level"]) / math.sqrt(pooled * (1 - pooled) * (1 / own + 1 / theirs)))
 
     number = ours[value["quantity"]]
-    return _Match({"ours": number, "ours_id": ours["id"], "reference": number, "reference_id": ours["id"]}, z_at)
+    return _Match(_columns(ours, number, ours | {"method": "crude"}, number), z_at)
 
 
 def _judge(value: Row, estimates: dict[str, list[Row]], quantiles: list[Row], limit: float) -> Row:
@@ -148,12 +181,12 @@ def _judge(value: Row, estimates: dict[str, list[Row]], quantiles: list[Row], li
     row = match.columns | {"z": match.z(value["printed"])}
     if abs(row["z"]) <= limit:
         return row | {"verdict": AGREES}
-    explanations = {MISPRINT: match.z(value["corrected"])} if value["corrected"] else {}
+    explanations = {MISPRINT: (match, value["corrected"])} if value["corrected"] else {}
     if value["authors_event"] and (other := _match_probability(value | {"event": value["authors_event"]}, estimates)):
-        explanations[AUTHORS_MEAN] = other.z(value["printed"])
-    for verdict, z in explanations.items():
-        if abs(z) <= limit:
-            return row | {"verdict": verdict, "z_explained": z}
+        explanations[AUTHORS_MEAN] = other, value["printed"]
+    for verdict, (against, printed) in explanations.items():
+        if abs(z := against.z(printed)) <= limit:
+            return row | {"verdict": verdict, "z_explained": z, "reference_explained": against.columns["reference"]}
     return row | {"verdict": DIFFERS}
 
 

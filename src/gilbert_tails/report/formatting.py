@@ -55,7 +55,7 @@ _STYLES: dict[tuple[str, ...], Callable[[Row, str], str]] = {
     ("log10_lower_bound",): lambda row, field: notation.power_of_ten(row[field]),
     ("published",): lambda row, field: str(row["printed"]),
     ("corrected",): lambda row, field: str(row["corrected"]),
-    ("ours", "exact", "reference"): _like_published,
+    ("ours", "exact", "reference", "reference_explained"): _like_published,
     ("z", "z_exact", "z_explained", "distance"): lambda row, field: _signed(row[field]),
     ("samples", "replications", "level"): lambda row, field: _round_number(row[field]),
     ("intensity", "radius", "target_ratio"): lambda row, field: f"{row[field]:.10g}",
