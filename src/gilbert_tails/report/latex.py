@@ -26,16 +26,42 @@ _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
 _UPRIGHT_GREEK = "ΓΔΘΛΞΠΣΥΦΨΩ"
 _NOT_IN_THE_FONT = "ĦħĸĿŀŉŦŧſ"
 _PUNCTUATION = "\u2013\u2014\u2018\u2019\u201c\u201d\u201e…•€™ȘșȚț"
-
+_ABOVE = {
+    "\u0300": r"\`{}",
+    "\u0301": r"\'{}",
+    "\u0302": r"\^{}",
+    "\u0303": r"\~{}",
+    "\u0304": r"\={}",
+    "\u0306": r"\u{}",
+    "\u0307": r"\.{}",
+    "\u0308": r"\"{}",
+    "\u0309": r"\raise.05ex\hbox{\textquoteright}",
+    "\u030c": r"\v{}",
+}
+_BESIDE = {"\u031b": r"%s\kern-.16em\lower.25ex\hbox{\textquoteright}\kern-.06em", "\u0323": r"\d{%s}"}
+# An accent is designed to stand over a letter of height 1ex, so it is lowered by that much onto what is below it.
+_STACKED = r"\vbox{\baselineskip-1em\lineskiplimit\maxdimen\lineskip-1.05ex\halign{\hfil##\hfil\cr%s\cr %s\cr}}"
 
 TRACED = re.compile(r"\\traced\{[^{}]*\}\{\w*\}\{(?:[^{}]|\{[^{}]*\})*\}")
 
 
-def _character(character: str) -> str:
-    if character in _SPECIAL:
-        return _SPECIAL[character]
-    if character.isspace():
-        return " "
+def _accented(character: str) -> str | None:
+    """A Latin letter with marks that pdflatex cannot combine by itself, as in Vietnamese."""
+    letter, *marks = unicodedata.normalize("NFD", character)
+    if not (letter.isascii() and letter.isalpha() and marks and set(marks) <= {*_ABOVE, *_BESIDE}):
+        return None
+    above = [_ABOVE[mark] for mark in marks if mark in _ABOVE]
+    text = r"\i" if letter == "i" and above else letter
+    for accent in above:
+        text = _STACKED % (accent, text)
+    for mark in marks:
+        text = _BESIDE.get(mark, "%s") % text
+    # The span lets a search of the PDF find the letter that was typed.
+    span = rf"\pdfliteral page{{/Span<</ActualText<FEFF{ord(character):04X}>>>BDC}}"
+    return rf"\leavevmode{span}{text}\pdfliteral page{{EMC}}"
+
+
+def _symbol(character: str) -> str | None:
     if character == "−":
         return r"\ensuremath{-}"
     if character in _SYMBOLS:
@@ -44,8 +70,34 @@ def _character(character: str) -> str:
     if greek and (character in _UPRIGHT_GREEK or ("α" <= character <= "ω" and greek[2] != "OMICRON")):
         name = greek[2].replace("LAMDA", "LAMBDA")
         return rf"\ensuremath{{\{name.lower() if greek[1] == 'SMALL' else name.title()}}}"
+    return None
+
+
+def declarations(text: str) -> str:
+    """Lines for the top of a document that teach pdflatex the letters and symbols in `text` that it may lack."""
+    lines = []
+    for character in sorted(set(text + text.upper()) - set(_PUNCTUATION)):
+        if character >= "ƀ" and (spelling := _symbol(character) or _accented(character)):
+            # A robust command survives headings, and hyperref is told to put the character itself in bookmarks.
+            code = f"{ord(character):04X}"
+            name = r"\character" + code.translate(str.maketrans("0123456789", "ghijklmnop"))
+            octal = "".join(rf"\{'9' * (index == 0)}{byte:03o}" for index, byte in enumerate(bytes.fromhex(code)))
+            lines += [
+                rf"\DeclareRobustCommand{{{name}}}{{{spelling}}}\DeclareUnicodeCharacter{{{code}}}{{{name}}}",
+                rf"\AtBeginDocument{{\ifdefined\pdfstringdef\pdfstringdefDisableCommands{{\def{name}{{{octal}}}}}\fi}}",
+            ]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _character(character: str) -> str:
+    if character in _SPECIAL:
+        return _SPECIAL[character]
+    if character.isspace():
+        return " "
     latin = character < "ƀ" and character.isprintable() and character not in _NOT_IN_THE_FONT
-    return character if latin or character in _PUNCTUATION else f"{{[}}U+{ord(character):04X}{{]}}"
+    if latin or character in _PUNCTUATION or _accented(character):
+        return character
+    return _symbol(character) or f"{{[}}U+{ord(character):04X}{{]}}"
 
 
 def escape(text: str) -> str:

@@ -54,6 +54,14 @@ class StoredRow(dict[str, Any]):
 
 
 class Rows(list[StoredRow]):
+    """Slices and sums are `Rows` too, so that selections can follow them."""
+
+    def __getitem__(self, index: Any) -> Any:
+        return Rows(super().__getitem__(index)) if isinstance(index, slice) else super().__getitem__(index)
+
+    def __add__(self, other: list[Any]) -> "Rows":
+        return Rows([*self, *other])
+
     def where(self, **wanted: Any) -> "Rows":
         return Rows(row for row in self if all(_field(row, key) == value for key, value in wanted.items()))
 

@@ -1,7 +1,9 @@
 """Jinja for LaTeX: << value >>, <% statement %> and <# comment #>. What a template uses is read from it."""
 
+import contextlib
 import functools
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,12 +15,22 @@ from markupsafe import Markup
 from gilbert_tails.doubts import GISTS
 from gilbert_tails.errors import InputError
 from gilbert_tails.report import latex
-from gilbert_tails.report.typed_numbers import refuse_typed_numbers
+from gilbert_tails.report.typed_numbers import printable_text, refuse, typed_numbers
 from gilbert_tails.store.sources import short_digest
 from gilbert_tails.study.config.reading import read_text
 
 SUFFIX = ".tex.j2"
 _UNTRACED = "this value would be printed without a trace; use number(row, field)"
+
+# Real tags are matched only to be skipped. What the group catches cannot be the start of a tag: a macro's
+# argument after "<" with no end of a comment in sight, or "<<" before something that only LaTeX writes.
+_TAG_OR_LATEX = re.compile(
+    r"""
+      (?P<latex> <(?=\#+\d(?!(?:(?!<\#).)*?\#>)) | <<(?=[^<>$\\(|'"\n]*[$\\]) )
+    | <%[-+]?\s*raw\s*[-+]?%>.*?endraw | <\#.*?\#> | <%.*?%> | <<.*?>>
+    """,
+    re.VERBOSE | re.DOTALL,
+)
 
 
 @jinja2.pass_context
@@ -43,15 +55,19 @@ class _Environment(jinja2.Environment):
         return _Unprintable(value) if type(value) is float else value
 
 
+def _protect_latex(text: str) -> str:
+    """Make `\\left<#1\\right>` and `$n << m$` print as they stand."""
+    return _TAG_OR_LATEX.sub(lambda match: f"<< '{match[0]}' | safe >>" if match["latex"] else match[0], text)
+
+
 def find(folders: tuple[Path, ...], name: str) -> Path | None:
     return next((folder / name for folder in folders if ".." not in name and (folder / name).is_file()), None)
 
 
-@functools.cache
 def environment(folders: tuple[Path, ...]) -> jinja2.Environment:
     def load(name: str) -> tuple[str, str, None] | None:
         path = find(folders, name)
-        return (read_text(path), str(path), None) if path else None
+        return (_protect_latex(read_text(path)), str(path), None) if path else None
 
     jinja = _Environment(
         "<%", "%>", "<<", ">>", "<#", "#>",
@@ -81,30 +97,55 @@ class Needs:
 
 
 @functools.cache
-def _parsed(folders: tuple[Path, ...], file: str, text: str) -> nodes.Template:
+def _parsed(file: str, text: str) -> tuple[nodes.Template, list[str]]:
+    """The template's tree, and the typed results in it."""
+    jinja, text = environment(()), _protect_latex(text)
     try:
-        tree = environment(folders).parse(text)
+        return jinja.parse(text), typed_numbers(printable_text(jinja.lex(text)), file)
     except jinja2.TemplateSyntaxError as error:
-        raise InputError(f"{file}:{error.lineno}: {error.message}") from None
-    refuse_typed_numbers(environment(folders).lex(text), file)
-    return tree
+        raise InputError(f"{file}:{_explained(jinja, text, error)}") from None
 
 
-def inspect(folders: tuple[Path, ...], name: str) -> Needs:
-    needs, pending = Needs({}, {}), [(name, shown(folders[0]))]
+def _explained(jinja: jinja2.Environment, text: str, error: jinja2.TemplateSyntaxError) -> str:
+    """Jinja names the line where it gave up. If a tag is still open there, the mistake is where that tag began."""
+    opened = None
+    with contextlib.suppress(jinja2.TemplateSyntaxError):
+        for line, kind, value in jinja.lex(text):
+            if line > error.lineno or (line == error.lineno and opened and opened[0] < line):
+                break
+            if kind.endswith("_begin"):
+                opened = line, value.strip()[:2]
+            elif kind.endswith("_end"):
+                opened = None
+    if opened is None:
+        return f"{error.lineno}: {error.message}"
+    line, tag = opened
+    return (
+        f"{line}: '{tag}' opens a template tag that is not closed or cannot be read ({error.message}). "
+        f"If it is meant as LaTeX, write '<{{}}{tag[1]}'" + r", or \ll for 'much less than'" * (tag == "<<")
+    )
+
+
+def inspect(folders: tuple[Path, ...], *names: str, typed_elsewhere: Sequence[str] = ()) -> Needs:
+    """What these templates need. Typed results are refused, all in one message."""
+    needs, pending, typed = Needs({}, {}), [(name, shown(folders[0])) for name in names], [*typed_elsewhere]
     for name, asked_by in pending:
         if name in needs.digests:
             continue
         path = find(folders, name)
         if path is None:
             raise InputError(f"{asked_by}: there is no template '{name}'")
-        tree = _parsed(folders, shown(path), read_text(path))
+        tree, hits = _parsed(shown(path), read_text(path))
+        typed += hits
         needs.digests[name] = short_digest(path)
         needs.data.update((key, f"{shown(path)}:{line}") for key, line in _data_names(tree))
-        for included in meta.find_referenced_templates(tree):
-            if included is None:
-                raise InputError(f"{shown(path)}: name an included template in quotes, so that its edits are seen")
-            pending.append((included, shown(path)))
+        for tag in tree.find_all((nodes.Extends, nodes.Include, nodes.Import, nodes.FromImport)):
+            for included in meta.find_referenced_templates(nodes.Template([tag])):
+                place = f"{shown(path)}:{tag.lineno}"
+                if included is None:
+                    raise InputError(f"{place}: name an included template in quotes, so that its edits are seen")
+                pending.append((included, place))
+    refuse(typed)
     return needs
 
 

@@ -1,28 +1,75 @@
-"""Refuse a template in which something like a result is typed instead of computed."""
+"""Find what looks like a result that was typed instead of computed.
+
+First everything is blanked out that is known to be no result, such as lengths, citations and years.
+What then still has the shape of a result is a hit.
+"""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from gilbert_tails.errors import InputError
 
-_ALLOWED = re.compile(
-    r"""
-      (?<!\\)%[^\n]*
-    | \\begin\{thebibliography\}.*?\\end\{thebibliography\}
-    | \\(?:constant|cite\w*|ref|eqref|label|url|href|definecolor\{\w+\}\{\w+\})(?:\[[^\]]*\])?\{[^{}]*\}
-    | (?:arXiv|doi):\s*[\w./-]+
-    | (?:Section|Theorem|Table|Figure|Algorithm|Remark|Chapter|Lemma|Equation)s?[~ ]\(?[\d.]+
-    | (?:\(|al\.,?[~ ]|[A-Z]\w+,[~ ])(?:19|20)\d\d(?=[);,.])
-    | [\d.]+\s*(?:pt|em|ex|mm|cm|in|mu|\\(?:line|text|column)width|\\textheight|\\baselineskip)\b(?![ ][a-z])
-    | \\(?:arraystretch|\w+fraction|linespread|scalebox)\}?\{[\d.]+\}
+_ARGUMENT = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_OPTIONS = r"\*?(?:\s*\[[^\]]*\])*\s*"
+_UNIT = r"(?:pt|bp|pc|sp|em|ex|mm|cm|in|mu|fill?)\b(?![ ][a-z])|\\[a-z]*(?:width|height|skip|size|sep|indent)\b"
+_LABEL = r"\(?(?:[A-Z]\.?)?[1-9]\d{0,2}(?:\.\d{1,2})*[a-z]?\)?(?!\.?\d|[eE][+-]?\d|\s*\\%)"
+_PARTS = (
+    "Section|Subsection|Chapter|Appendix|Appendice|Part|Theorem|Proposition|Lemma|Corollary|Corollarie|Conjecture"
+    "|Definition|Assumption|Condition|Hypothesis|Claim|Remark|Example|Exercise|Problem|Step|Case|Table|Figure"
+    "|Algorithm|Listing|Equation|Formula|Sec|Sect|Ch|Chap|App|Thm|Prop|Lem|Cor|Def|Rem|Ex|Tab|Fig|Alg|Eq|Eqn"
+)
+_NO_RESULT = re.compile(
+    rf"""
+    # Comments and the list of references
+      (?<!\\)(?:\\\\)*%[^\n]*
+    | \\begin\{{thebibliography\}}.*?\\end\{{thebibliography\}}
+    # Commands that take names, settings or the details of a title page, and not running text
+    | \\(?:definecolor(?:{_ARGUMENT}){{2}}|(?:setlength|addtolength|setcounter|fontsize|rule)(?:\\\w+|{_ARGUMENT})
+        | constant|[a-zA-Z]*[cC]ite[a-z]*|(?!hyperref)[a-zA-Z]*ref|label|url|path|doi|eprint|input|include\w*|subfile
+        | graphicspath|bibliography\w*|addbibresource|usepackage|RequirePackage|documentclass|[a-z]*setup|[a-z]*geometry
+        | (?:tikz|pgfplots|lst)set|[hv]space|linespread|setstretch|scalebox|rotatebox|date|received|revised|accepted
+        | address|affiliation|institute|e?mail|ead|orcid\w*|subjclass|pacs|preprint|journal
+      )(?![a-zA-Z]){_OPTIONS}{_ARGUMENT}(?:\[[\d/-]+\])?
+    | \\(?:arraystretch|baselinestretch|\w+fraction)\}}?\{{[\d.]+\}}
+    | \\(?:[a-z]*penalty|tolerance|[hv]badness)\s*=?\s*-?\d+
+    # Layout: options such as [scale=0.75], the coordinates of a drawing, and lengths
+    | \[(?:[^\[\]$]*,)?\s*(?:x?y?scale|width|height|angle|opacity|trim|page|line\ width|domain)\s*=[^\[\]$]*\]
+    | \\(?:draw|fill|filldraw|path|node|coordinate|clip)\b[^;{{]*
+    | [\d.]+\s*(?:{_UNIT})
+    # Addresses of other works, and places in them
+    | (?:arXiv|doi|DOI|ISBN|ISSN|ORCID|MR):?[~\s]*\d[\w./()-]*
+    | \b10\.\d{{4,}}/\S+ | https?://\S+ | \b\d{{4}}(?:-\d{{4}}){{2}}-\d{{3}}[\dX]
+    | \b(?:{_PARTS})s\.?\\?[~\s]{_LABEL}(?:(?:,\s|,?\sand[~\s]|\sto[~\s]|--?){_LABEL})*
+    | (?:\b(?:{_PARTS}|section|theorem|proposition|lemma|equation|eq)\.?\\?[~\s]|(?:\\S|§)[~\s]?){_LABEL}
+    | \b(?:pp?\.|pages?|[Vv]ol\.|[Nn]o\.)\\?[~\s]*\d+(?:--?\d+)?(?!\.?\d)
+    # Versions, dates, and names with digits in them, such as files and grants
+    | (?:\b(?:[Vv]ersion|[Rr]elease|Python|Num[bP][ay]|SciPy|Snakemake|Julia|MATLAB|Ubuntu)[~\s]|\bv)\d+(?:\.\d+)+
+    | (?<![\d.])\d+\.\d+(?:\.\d+)+ | \b\d{{4}}-\d\d-\d\d\b | \b\d\d[A-Z]\d\d\b
+    | (?<![\\\w.])\w(?:[\w./-]|\\_)*\.(?:pdf|png|jpe?g|eps|svg|tex|bib|csv|txt|dat|py|ya?ml|json|parquet)\b
+    | (?<![\\\w.])(?:[A-Z]{{2,}}[-/]?|[a-zA-Z]+(?:\\_)?)\d(?:[\w/-]|\\_)*+(?!\.\d)
     | \b9[05]\\%
     """,
     re.VERBOSE | re.DOTALL,
 )
+# In a sentence about funding, a long whole number is that of a grant.
+_FUNDING = re.compile(
+    r"\b(?:grants?|awards?|funded|funding|fellowship|contract|project[\s-](?:number|no|id))\b(?:(?!\n\n|\.\s+[A-Z\\]).)*",
+    re.IGNORECASE | re.DOTALL,
+)
+_GRANT = re.compile(r"(?<![\d.,])\d{3,}(?:[-/]\w+)*(?![.,]?\d)")
+_YEAR = re.compile(r"(?<![\w.])(?:1[89]|20)\d\d(?:--?\d\d(?!\d))?(?![.,]?\d)")
+# Four digits that could be a year still count as a result where the words around them say so.
+_BEFORE_A_VALUE = re.compile(
+    r"""(?: \b(?:is|are|was|were|equals?|about|roughly|than|at|reach(?:es|ed)?|exceeds?|gives?)
+          | \b(?:quantile|gain|mean|median|count|value|factor|total|number|threshold|ratio|variance)s?(?:\sof)?
+          | [&$=<>] | \\(?:approx|[lg]eq?|sim) )[~\s]*$""",
+    re.VERBOSE,
+)
+_AFTER_A_VALUE = re.compile(r"[~\s]*(?:[&$]|\\(?:pm|%)|(?:edges|points|samples|times|triangles|vertices|runs)\b)")
 _RESULT_LIKE = re.compile(
     r"""
       (?<![\w.])\d+(?:\.\d+)?[eE][+-]?\d+
-    | \d*(?:\.\d+)?[\s{]*\\(?:times|cdot)[\s}]*10\^\S*
+    | \d*(?:\.\d+)?[\s{]*\\(?:times|cdot)[\s}]*10\^(?:\{[^{}]*\}|\S)
     | 10\^\{?-\d+\}?
     | (?<![\d.])(?:\d*\.\d{2,}|[1-9]\d*\.\d)
     | (?<![\d.])\d{1,3}(?:(?:,|\{,\}|\\,)\d{3})+
@@ -36,18 +83,39 @@ _RESULT_LIKE = re.compile(
 _EVENT_OR_ID = re.compile(r"^.[a-z_]+ [<>]=? |^\S*[a-z]/\S*$")
 
 
-def refuse_typed_numbers(tokens: Iterable[tuple[int, str, str]], file: str) -> None:
-    """`tokens` come from Jinja's lexer. Text is checked, and so are strings that could be printed."""
+def printable_text(tokens: Iterable[tuple[int, str, str]]) -> str:
+    """From Jinja's lexer: a template's text and the strings in it that could be printed, each on its own line."""
     lines: dict[int, str] = {}
     for first_line, kind, value in tokens:
         printable = kind == "data" or (kind == "string" and not _EVENT_OR_ID.search(value))
         for line, text in enumerate(value.split("\n") if printable else ["\0"], first_line):
             lines[line] = lines.get(line, "") + text
-    source = "\n".join(lines.get(line, "") for line in range(1, max(lines, default=0) + 1))
-    remaining = _ALLOWED.sub(lambda match: "\0" + "\n" * match[0].count("\n"), source)
-    if typed := _RESULT_LIKE.search(remaining):
-        line = remaining.count("\n", 0, typed.end()) + 1
-        raise InputError(
-            f"{file}:{line}: '{typed[0].strip()}' looks like a typed result. Print results with "
-            r"<< number(row, field) >>, and mark a true constant as \constant{...}"
-        )
+    return "\n".join(lines.get(line, "") for line in range(1, max(lines, default=0) + 1))
+
+
+def _blank(match: re.Match[str]) -> str:
+    return "\0" + "\n" * match[0].count("\n")
+
+
+def _blank_year(match: re.Match[str]) -> str:
+    before, after = match.string[max(match.start() - 30, 0) : match.start()], match.string[match.end() :][:30]
+    return match[0] if _BEFORE_A_VALUE.search(before) or _AFTER_A_VALUE.match(after) else "\0"
+
+
+def typed_numbers(text: str, file: str) -> list[str]:
+    """One message for each hit in LaTeX source."""
+    text = _NO_RESULT.sub(_blank, text)
+    text = _FUNDING.sub(lambda sentence: _GRANT.sub(_blank, sentence[0]), text)
+    text = _YEAR.sub(_blank_year, text)
+    lines = ((text.count("\n", 0, hit.end()) + 1, hit[0].strip()) for hit in _RESULT_LIKE.finditer(text))
+    return [f"{file}:{line}: '{hit}' looks like a typed result." for line, hit in lines]
+
+
+def refuse(hits: Sequence[str]) -> None:
+    if hits:
+        advice = r"Print results with << number(row, field) >>, and mark a true constant as \constant{...}"
+        raise InputError("\n".join(dict.fromkeys(hits)) + f" {advice}")
+
+
+def refuse_typed_numbers(tokens: Iterable[tuple[int, str, str]], file: str) -> None:
+    refuse(typed_numbers(printable_text(tokens), file))
