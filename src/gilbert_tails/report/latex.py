@@ -47,7 +47,7 @@ TRACED = re.compile(r"\\traced\{[^{}]*\}\{\w*\}\{(?:[^{}]|\{[^{}]*\})*\}")
 
 def _accented(character: str) -> str | None:
     """A Latin letter with marks that pdflatex cannot combine by itself, as in Vietnamese."""
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if not (letter.isascii() and letter.isalpha() and marks and set(marks) <= {*_ABOVE, *_BESIDE}):
         return None
     above = [_ABOVE[mark] for mark in marks if mark in _ABOVE]

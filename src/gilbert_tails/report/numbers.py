@@ -59,7 +59,7 @@ class Rows(list[StoredRow]):
     def __getitem__(self, index: Any) -> Any:
         return Rows(super().__getitem__(index)) if isinstance(index, slice) else super().__getitem__(index)
 
-    def __add__(self, other: list[Any]) -> "Rows":
+    def __add__(self, other: list[Any]) -> Any:
         return Rows([*self, *other])
 
     def where(self, **wanted: Any) -> "Rows":
