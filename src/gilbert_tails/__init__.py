@@ -1,5 +1,6 @@
 """Rare events in random geometric (Gilbert) graphs. Only the names in `__all__` are public."""
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from gilbert_tails.errors import InputError
@@ -7,17 +8,17 @@ from gilbert_tails.result import Estimate
 
 if TYPE_CHECKING:
     from gilbert_tails.api import estimate
+    from gilbert_tails.patterns.api import p_values
 
-__all__ = ["Estimate", "InputError", "estimate"]
+__all__ = ["Estimate", "InputError", "estimate", "p_values"]
+_HOMES = {"estimate": "api", "p_values": "patterns.api"}
 
 
 def __getattr__(name: str) -> Any:
-    """`estimate` loads on first use, which spares most jobs of a workflow the import of SciPy."""
-    if name != "estimate":
+    """The functions load on first use, which spares most jobs of a workflow the import of SciPy."""
+    if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from gilbert_tails.api import estimate
-
-    return estimate
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -48,6 +48,7 @@ def _options(
     \b
     Examples:
       gilbert-tails estimate 'edges < 0.8*mean' --window 20x20 --intensity 2
+      gilbert-tails p-values trees.csv --window 96x100 --radius 7
       gilbert-tails init my-study
       gilbert-tails audit results/paper
       gilbert-tails trace 2.02e-3
@@ -110,6 +111,62 @@ def estimate(
             progress=progress,
         )
     print(json.dumps(result.to_dict(), allow_nan=False) if as_json else result)
+
+
+@app.command()
+def p_values(
+    file: Annotated[Path, Argument(metavar="FILE", help="CSV, TSV or parquet, with a row for each point.")],
+    window: Annotated[str, Option(metavar="SIDES", help="The box that was surveyed, such as 96x100.")],
+    radius: Annotated[
+        list[str], Option(metavar="X", help="Points at most this far apart are joined. May be repeated.")
+    ],
+    origin: Annotated[str | None, Option(metavar="X,Y", help="The box's lowest corner.  [default: 0,0]")] = None,
+    statistic: Annotated[str, Option(metavar="NAME", help="Such as edges, triangles or max_degree.")] = "edges",
+    boundary: Annotated[str, Option(metavar="NAME", help="open, or torus to glue opposite faces.")] = "open",
+    columns: Annotated[str | None, Option(metavar="X,Y", help="The coordinates, by name or by number from 1.")] = None,
+    decimal: Annotated[str | None, Option(metavar="MARK", help="point or comma, if the file is ambiguous.")] = None,
+    rel_error: Annotated[str, Option(metavar="X", help="The relative standard error of the p-values.")] = "0.05",
+    max_samples: Annotated[str | None, Option(metavar="N", help="The budget for each p-value.")] = None,
+    seed: Annotated[str, Option(metavar="N", help="The same seed gives the same result.")] = "1",
+    cores: Annotated[str, Option(metavar="N", help="Threads; the result does not depend on them.")] = "1",
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Also draw the result, as .png, .pdf or .svg.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print a JSON list, with an object for each radius.")] = False,
+) -> None:
+    """Test your own points against uniform ones.
+
+    Are they more clustered, or more regular, than as many uniform points in the same box?
+
+    \b
+    Examples:
+      gilbert-tails p-values trees.csv --window 96x100 --radius 5 --radius 7 --plot trees.png
+      gilbert-tails p-values nests.tsv --window 400x250 --origin 512000,6104500 --radius 20 --columns east,north
+    """
+    if plot:
+        from gilbert_tails.patterns.plot import check_file
+
+        check_file(plot)
+    with _progress_bar() as progress:
+        result = gilbert_tails.p_values(
+            file,
+            window=window,
+            radius=radius,
+            origin=origin,
+            statistic=statistic,
+            boundary=boundary,
+            columns=columns,
+            decimal=decimal,
+            rel_error=rel_error,
+            max_samples=max_samples,
+            seed=seed,
+            cores=cores,
+            progress=progress,
+        )
+    if as_json:
+        for note in result.notes:
+            print(f"note: {note}", file=sys.stderr)
+    print(json.dumps([row.to_dict() for row in result], allow_nan=False) if as_json else result)
+    if plot:
+        result.plot(plot)
 
 
 def _results_folder(given: Path | None) -> Path:

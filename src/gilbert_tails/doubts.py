@@ -13,6 +13,10 @@ GISTS = {
     "missed_clump": "the method tends to miss the clump that causes the event",
     "underflow": "the value is below the range of a double and is stored as its logarithm",
     "budget": "the budget ran out before the precision was reached",
+    "ties": "pairs at exactly the radius change the p-value",
+    "rounding": "the coordinates are rounded too coarsely for the radius",
+    "duplicates": "some points are duplicates",
+    "header": "the first point may be a header",
 }
 
 
