@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from gilbert_tails.errors import InputError
+from gilbert_tails.estimators.occurrences import occurrence_of
 from gilbert_tails.model import closed_forms
 from gilbert_tails.model.question import Question
 
@@ -79,6 +80,12 @@ METHODS = {
         f"a lower tail, not of missing edges, in dimension 1 to 3 and at most {_MAX_BLOCKING_CELLS:.0e} cells",
         _blockable,
         10,
+    ),
+    "planted": Method(
+        "an event that one local group of points causes, such as a large degree or clique, a first cycle, "
+        "a low degree or 'not connected'",
+        lambda q: occurrence_of(q) is not None,
+        3,
     ),
 }
 NAMES = (AUTO, *METHODS)

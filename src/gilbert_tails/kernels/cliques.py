@@ -87,3 +87,12 @@ def block_cliques(search: Search, grid: Grid, new: int, degree: int, size: int, 
             block(proposal, grid, search.members[:size])
             if not _advance(search, grid, size - 1, size):
                 break
+
+
+@inline
+def count_cliques(search: Search, grid: Grid, new: int, degree: int, size: int) -> int:
+    """How many cliques of `size` points hold `new`, whose neighbours are in `grid.found`."""
+    count, more = 0, has_clique(search, grid, new, degree, size)
+    while more:
+        count, more = count + 1, _advance(search, grid, size - 1, size)
+    return count
