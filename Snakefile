@@ -1,25 +1,26 @@
-import re
+from pathlib import Path
 
 from snakemake.utils import min_version
 
-from gilbert_tails.workflow.build import Build
+from gilbert_tails.workflow.plan import Plan
 
 min_version("9.27")
 
-# Reads and checks the config. See docs/architecture.md for how jobs are planned and when they rerun.
-build = Build(workflow)
+# Reads and checks the config, fills `config` with it, and plans the study's jobs.
+build = Plan(workflow)
 
 
 report: "workflow/captions/study.rst"
 
 
+# config -> shards -> experiments -> estimates, comparison -> tables, figures -> paper.tex -> PDF -> audit
 include: "workflow/rules/estimates.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/audit.smk"
 include: "workflow/rules/benchmark.smk"
 
 
-# On a cluster these stay on the submitting machine: all but the benchmark take a second or so.
+# On a cluster these stay on the submitting machine, which has TeX. All but the benchmark take seconds.
 localrules:
     estimates,
     compare,
@@ -40,12 +41,20 @@ rule all:
         rules.audit.output,
 
 
+# Each table is a target by its name, unless a rule has that name.
+for table_file in build.planned("tables/*.tex"):
+    if not workflow.is_rule(Path(table_file).stem):
+
+        rule:
+            name:
+                Path(table_file).stem
+            input:
+                table_file,
+
+
 onsuccess:
-    build.report_success()
+    build.console.report_success()
 
 
 onerror:
-    build.report_failure()
-
-
-build.issue_orders()
+    build.console.report_failure()

@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 from gilbert_tails.store.files import file_digest
 
 REPOSITORY = Path(__file__).parents[1]
+BUILD, COMMAND, SNAKEMAKE = ("gilbert_tails", "build"), ("gilbert_tails",), ("snakemake", "--cores=2")
 QUICK = ("--configfile", "config/quick.yaml")
 TITLE = r"50% & $x_1 \input{a} <b> Erdős--Rényi's λ ≤ 2"
 TINY = f"""\
@@ -45,9 +46,9 @@ class Project:
             shutil.copytree(REPOSITORY / folder, self.root / folder, ignore=shutil.ignore_patterns("__pycache__"))
         return self
 
-    def start(self, *arguments, module="gilbert_tails.workflow.launch", variables=None, **options):
+    def start(self, *arguments, program=BUILD, variables=None, **options):
         return subprocess.Popen(
-            [sys.executable, "-m", module, *arguments],
+            [sys.executable, "-m", *program, *arguments],
             cwd=self.root,
             env=os.environ | {"PYTHONPATH": str(self.root / "src"), "PYTHONDONTWRITEBYTECODE": ""} | (variables or {}),
             stdout=subprocess.PIPE,
@@ -67,7 +68,7 @@ class Project:
         return output
 
     def command(self, *arguments):
-        return self.run(*arguments, module="gilbert_tails")
+        return self.run(*arguments, program=COMMAND)
 
     def pending(self, *arguments):
         """The first output of each job that would run, relative to the study's folder."""

@@ -30,7 +30,7 @@ def plan(tmp_path):
     def make(text, *overrides):
         (tmp_path / "mine.yaml").write_bytes(text if isinstance(text, bytes) else text.encode())
         study = load_study(REPOSITORY, [str(tmp_path / "mine.yaml")], overrides)
-        return {job.outputs[0]: job.recipe for job in plan_estimates(study) + plan_report(study, {})}
+        return {job.outputs[0]: job for job in plan_estimates(study) + plan_report(study)}
 
     return make
 
@@ -119,7 +119,7 @@ def test_more_samples_keep_the_full_shards(plan):
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_shipped_studies_can_be_planned_and_fit_the_schema(name):
-    assert plan_report(load_study(REPOSITORY, [f"config/{name}"]), {})
+    assert plan_report(load_study(REPOSITORY, [f"config/{name}"]))
     jsonschema.validate(yaml.safe_load((REPOSITORY / "config" / name).read_text()), json_schema())
 
 

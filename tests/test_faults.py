@@ -7,7 +7,7 @@ import signal
 import time
 
 import pytest
-from projects import TINY
+from projects import COMMAND, TINY
 
 TARGET = ("results/tiny/estimates.parquet", "--configfile", "tiny.yaml")
 ESTIMATE = ("estimate", "edges <= 2", "--window", "5", "--intensity", "2", "--method", "sweep")
@@ -97,12 +97,12 @@ def test_results_of_a_newer_format_are_not_overwritten(tiny):
 def test_jobs_that_start_together_on_a_bad_cache_all_succeed(project, tmp_path, cache):
     (tmp_path / "unwritable").touch()  # Not even root can make a folder in a file.
     variables = {"NUMBA_CACHE_DIR": str(tmp_path / cache)}
-    runs = [project.start(*ESTIMATE, module="gilbert_tails", variables=variables) for _ in range(3)]
+    runs = [project.start(*ESTIMATE, program=COMMAND, variables=variables) for _ in range(3)]
     assert len({run.communicate()[0].splitlines()[0] for run in runs}) == 1
     assert [run.returncode for run in runs] == [0, 0, 0]
     for file in (tmp_path / "cold").glob("*/*/*"):
         os.truncate(file, 1000)
-    assert project.run(*ESTIMATE, module="gilbert_tails", variables=variables)[0] == 0
+    assert project.run(*ESTIMATE, program=COMMAND, variables=variables)[0] == 0
 
 
 def test_ctrl_c_stops_an_estimate_that_would_run_for_days(project):
@@ -110,7 +110,7 @@ def test_ctrl_c_stops_an_estimate_that_would_run_for_days(project):
     run = project.start(
         *ESTIMATE,
         "--samples=1e12",
-        module="gilbert_tails",
+        program=COMMAND,
         variables={"TERM": "xterm"},
         preexec_fn=lambda: (os.dup2(follower, 2), signal.signal(signal.SIGINT, signal.SIG_DFL)),
     )

@@ -4,7 +4,7 @@ import unicodedata
 
 import pandas as pd
 import pytest
-from projects import TITLE
+from projects import SNAKEMAKE, TITLE
 from pypdf import PdfReader
 
 from gilbert_tails import estimate
@@ -60,7 +60,7 @@ def test_without_tex_the_tables_are_built_and_the_last_line_installs_it(tiny, tm
 
 
 def test_bad_config_stops_plain_snakemake_before_anything_is_written(project):
-    status, output = project.run("--cores=1", "--config", "sed=2", module="snakemake")
+    status, output = project.run("--cores=1", "--config", "sed=2", program=SNAKEMAKE)
     assert status == 2
     assert output.strip().splitlines()[-1] == "error: --config: sed: unknown key; did you mean 'seed'?"
     assert not (project.root / "results").exists()

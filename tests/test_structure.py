@@ -2,6 +2,8 @@ import re
 import subprocess
 import sys
 
+from projects import SNAKEMAKE
+
 from gilbert_tails.store.sources import PACKAGE, code_digests
 
 LAYERS = ["kernels", "estimators", "study", "report", "audit", "benchmark", "workflow", "cli.py"]
@@ -25,5 +27,5 @@ def test_the_library_loads_nothing_of_the_workflow():
 
 def test_snakemake_lint_asks_for_nothing_but_conda(project):
     """It wants a conda environment or a container for each rule. Ours all run in the one locked environment."""
-    titles = set(re.findall(r"^ +\* (.*):$", project.run("--lint", module="snakemake")[1], re.MULTILINE))
+    titles = set(re.findall(r"^ +\* (.*):$", project.run("--lint", program=SNAKEMAKE)[1], re.MULTILINE))
     assert titles == {"Specify a conda environment or container for each rule."}

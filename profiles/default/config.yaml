@@ -1,6 +1,3 @@
-# Records of content decide what reruns, and a lock that dies with its process guards each study
-# (docs/architecture.md). Snakemake's own bookkeeping would only add reruns and manual unlocking.
-rerun-triggers: [mtime]
-nolock: true
-ignore-incomplete: true
-scheduler: greedy
+# Snakemake reads this by itself, so that `snakemake --cores N` behaves like `gilbert-tails build`.
+rerun-incomplete: true
+scheduler: greedy # The default scheduler solves an integer program before each job, which is slower here.

@@ -12,13 +12,14 @@ import shlex
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 import gilbert_tails
-from gilbert_tails.errors import InputError
+from gilbert_tails.errors import refusing_plainly
 from gilbert_tails.estimators.registry import NAMES
 
 app = typer.Typer(
@@ -50,6 +51,7 @@ def _options(
       gilbert-tails estimate 'edges < 0.8*mean' --window 20x20 --intensity 2
       gilbert-tails p-values trees.csv --window 96x100 --radius 7
       gilbert-tails init my-study
+      gilbert-tails build --cores 2
       gilbert-tails audit results/paper
       gilbert-tails trace 2.02e-3
     """
@@ -170,7 +172,8 @@ def p_values(
 
 
 def _results_folder(given: Path | None) -> Path:
-    built = [path.parent for path in Path("results").glob("*/study.json")]
+    found = [path.parent for path in Path("results").glob("*/study.json")]
+    built = [folder for folder in found if folder.name != "reference"] or found
     return given or (built[0] if len(built) == 1 else Path("results/paper"))
 
 
@@ -220,9 +223,41 @@ def trace(
     print(find(Results(_results_folder(folder)), query))
 
 
+class _Verbatim(TyperCommand):
+    """A command whose arguments another parser reads, `--` and `--help` included."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.args = args
+        return []
+
+
+@app.command(cls=_Verbatim)
+def build(context: typer.Context) -> None:
+    """Build a study. Takes Snakemake's arguments, and --full-log."""
+    from gilbert_tails.workflow import launch
+
+    launch.build(context.args)
+
+
+@app.command(cls=_Verbatim, hidden=True)
+def job(context: typer.Context) -> None:
+    """Run one job, as a rule does."""
+    from gilbert_tails.workflow.job import run
+
+    run(context.args)
+
+
+@app.command(hidden=True)
+def freeze(folder: Path) -> None:
+    """Copy a study's results to results/reference/, as the rule `freeze` does."""
+    from gilbert_tails.audit import reference
+
+    print(f"Frozen in {reference.freeze(folder)}")
+
+
 @app.command()
 def init(folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it.")]) -> None:
-    """Lay out a study of your own: workflow, config and templates.
+    """Lay out a study of your own: a Snakefile, a config and a template.
 
     \b
     Example:
@@ -231,7 +266,7 @@ def init(folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it."
     from gilbert_tails.workflow.scaffold import lay_out
 
     lay_out(folder)
-    print(f"Edit {folder / 'config/study.yaml'}, then run:\n  cd {shlex.quote(str(folder))} && snakemake --cores all")
+    print(f"Edit {folder / 'config/study.yaml'}, then run:\n  cd {shlex.quote(str(folder))} && gilbert-tails build")
 
 
 def main() -> None:
@@ -239,10 +274,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # An ASCII locale has no ±.
     try:
-        app(prog_name="gilbert-tails")
-    except (InputError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        with refusing_plainly():
+            app(prog_name="gilbert-tails")
     except SystemExit as stop:
         if stop.code == 130:  # After Ctrl-C, do not wait for threads that are inside compiled code.
             os._exit(130)

@@ -1,11 +1,25 @@
 """The one error that users cause."""
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+
+FAILURE = "gilbert-tails: error: "  # In a job's log, what follows this is meant for the user.
 
 
 class InputError(ValueError):
     """Bad input. The message names the cause and, where it can, the cure."""
+
+
+@contextlib.contextmanager
+def refusing_plainly() -> Iterator[None]:
+    """End the program with the message and status 2, in place of a traceback."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

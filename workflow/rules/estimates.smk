@@ -1,54 +1,74 @@
-SHARD = "shards/{experiment}/{shard}.parquet"
-EXPERIMENT = "experiments/{experiment}.parquet"
+# In every rule, `params.config` is the job's slice of the config and `params.code` is a digest of the code and
+# templates that it runs, so Snakemake reruns a job when either changes. `needed(PATTERN)` lists those files of that
+# pattern which the job reads. To see each command in full: gilbert-tails build --dry-run --printshellcmds
 
 
 rule simulate:
     """Draw one shard of an experiment's samples."""
     input:
-        unpack(build.inputs(SHARD)),
+        data=build.rule("simulate").sources,
     output:
-        build.path(SHARD),
+        shard=build.path("shards/{experiment}/{shard}.parquet"),
     log:
-        build.log(SHARD),
+        build.log("shards/{experiment}/{shard}.parquet"),
     resources:
-        mem_mb=build.memory(SHARD),
-        runtime=build.runtime(SHARD),
+        mem_mb=build.rule("simulate").megabytes,
+        runtime=build.rule("simulate").minutes,
+    params:
+        config=build.rule("simulate").config,
+        code=build.rule("simulate").code,
     shell:
-        build.run_job
+        "gilbert-tails job simulate --sources {input.data:q}"
+        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 
 rule merge:
-    """Turn an experiment's shards into its results."""
+    """Turn an experiment's shards into its rows. Coverage also reads the experiment with its reference values."""
     input:
-        unpack(build.inputs(EXPERIMENT)),
+        shards=build.rule("merge").needed(rules.simulate.output.shard),
+        reference=build.rule("merge").needed(build.path("experiments/{experiment}.parquet")),
     output:
-        build.path(EXPERIMENT),
+        rows=build.path("experiments/{experiment}.parquet"),
     log:
-        build.log(EXPERIMENT),
+        build.log("experiments/{experiment}.parquet"),
+    params:
+        config=build.rule("merge").config,
+        code=build.rule("merge").code,
     shell:
-        build.run_job
+        "gilbert-tails job merge --inputs {input.shards:q} {input.reference:q}"
+        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 
 rule estimates:
     """Collect all probabilities."""
     input:
-        unpack(build.inputs("estimates.parquet")),
+        experiments=build.rule("estimates").needed(rules.merge.output.rows),
     output:
         parquet=build.path("estimates.parquet"),
         csv=report(build.path("estimates.csv"), caption="../captions/estimates.rst", category="Data"),
     log:
         build.log("estimates.parquet"),
+    params:
+        config=build.rule("estimates").config,
+        code=build.rule("estimates").code,
     shell:
-        build.run_job
+        "gilbert-tails job estimates --inputs {input.experiments:q}"
+        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 
 rule compare:
-    """Judge each published value against ours."""
+    """Judge each published value against our estimates and quantiles."""
     input:
-        unpack(build.inputs("comparison.parquet")),
+        published=build.rule("compare").sources,
+        estimates=rules.estimates.output.parquet,
+        quantiles=build.rule("compare").needed(rules.merge.output.rows),
     output:
-        build.path("comparison.parquet"),
+        verdicts=build.path("comparison.parquet"),
     log:
         build.log("comparison.parquet"),
+    params:
+        config=build.rule("compare").config,
+        code=build.rule("compare").code,
     shell:
-        build.run_job
+        "gilbert-tails job compare --sources {input.published:q} --inputs {input.estimates:q} {input.quantiles:q}"
+        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"

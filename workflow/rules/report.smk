@@ -1,68 +1,97 @@
-TABLE = "tables/{table}.tex"
-FIGURE = "figures/{figure}.pdf"
-
-
 rule table:
     """Render one table, and record its numbers."""
     input:
-        unpack(build.inputs(TABLE)),
+        templates=build.rule("table").sources,
+        experiments=build.rule("table").needed(rules.merge.output.rows),
+        verdicts=build.rule("table").needed(rules.compare.output.verdicts),
     output:
-        tex=report(build.path(TABLE), caption="../captions/table.rst", category="Tables"),
+        tex=report(build.path("tables/{table}.tex"), caption="../captions/table.rst", category="Tables"),
         numbers=build.path("tables/{table}.parquet"),
     log:
-        build.log(TABLE),
+        build.log("tables/{table}.tex"),
+    params:
+        config=build.rule("table").config,
+        code=build.rule("table").code,
     shell:
-        build.run_job
+        "gilbert-tails job table --sources {input.templates:q} --inputs {input.experiments:q} {input.verdicts:q}"
+        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 
 rule figure:
     """Draw one figure."""
     input:
-        unpack(build.inputs(FIGURE)),
+        experiments=build.rule("figure").needed(rules.merge.output.rows),
     output:
-        pdf=build.path(FIGURE),
+        pdf=build.path("figures/{figure}.pdf"),
         png=report(build.path("figures/{figure}.png"), caption="../captions/figure.rst", category="Figures"),
     log:
-        build.log(FIGURE),
+        build.log("figures/{figure}.pdf"),
+    params:
+        config=build.rule("figure").config,
+        code=build.rule("figure").code,
     shell:
-        build.run_job
+        "gilbert-tails job figure --inputs {input.experiments:q}"
+        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 
 rule render:
     """Render the text, and record every printed number."""
     input:
-        unpack(build.inputs("paper.tex")),
+        templates=build.rule("render").sources,
+        experiments=build.rule("render").needed(rules.merge.output.rows),
+        verdicts=rules.compare.output.verdicts,
+        tables=build.rule("render").needed(rules.table.output.tex),
+        numbers=build.rule("render").needed(rules.table.output.numbers),
+        figures=build.rule("render").needed(rules.figure.output.pdf),
     output:
         tex=build.path("paper.tex"),
         numbers=build.path("numbers.parquet"),
     log:
         build.log("paper.tex"),
+    params:
+        config=build.rule("render").config,
+        code=build.rule("render").code,
     shell:
-        build.run_job
+        "gilbert-tails job render --sources {input.templates:q} --inputs {input.experiments:q} {input.verdicts:q} {input.tables:q} {input.numbers:q} {input.figures:q}"
+        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 
 rule paper:
     """Compile the PDF."""
     input:
-        unpack(build.inputs("paper.pdf")),
+        files=build.rule("paper").sources,
+        text=rules.render.output.tex,
+        tables=build.rule("paper").needed(rules.table.output.tex),
+        figures=build.rule("paper").needed(rules.figure.output.pdf),
     output:
-        report(build.path("paper.pdf"), caption="../captions/paper.rst", category="Report"),
+        pdf=report(build.path("paper.pdf"), caption="../captions/paper.rst", category="Report"),
     log:
         build.log("paper.pdf"),
+    params:
+        config=build.rule("paper").config,
+        code=build.rule("paper").code,
     shell:
-        build.run_job
+        "gilbert-tails job paper --sources {input.files:q} --inputs {input.text:q} {input.tables:q} {input.figures:q}"
+        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 
 rule arxiv:
     """Pack sources that plain pdflatex compiles."""
     input:
-        unpack(build.inputs("arxiv.tar.gz")),
+        files=build.rule("arxiv").sources,
+        text=rules.render.output.tex,
+        tables=build.rule("arxiv").needed(rules.table.output.tex),
+        figures=build.rule("arxiv").needed(rules.figure.output.pdf),
     output:
         build.path("arxiv.tar.gz"),
     log:
         build.log("arxiv.tar.gz"),
+    params:
+        config=build.rule("arxiv").config,
+        code=build.rule("arxiv").code,
     shell:
-        build.run_job
+        "gilbert-tails job arxiv --sources {input.files:q} --inputs {input.text:q} {input.tables:q} {input.figures:q}"
+        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 
 rule figures:
@@ -73,14 +102,3 @@ rule figures:
 rule tables:
     input:
         build.planned("tables/*.tex"),
-
-
-# The targets table1, table2, ...
-for file in build.planned("tables/*.tex"):
-    if numbered := re.search(r"tables/(table\d+)\.tex", file):
-
-        rule:
-            name:
-                numbered[1]
-            input:
-                file,

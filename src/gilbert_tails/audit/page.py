@@ -8,15 +8,10 @@ from typing import Any
 import jinja2
 
 from gilbert_tails.audit import trace
-from gilbert_tails.audit.checks import run_checks
-from gilbert_tails.audit.findings import Check, as_text, passed, some
+from gilbert_tails.audit.findings import Check, passed, some, verdict
 from gilbert_tails.audit.results import Results
-from gilbert_tails.errors import InputError
 from gilbert_tails.report.formatting import text_of
-from gilbert_tails.store.files import FORMAT_VERSION, json_bytes
-from gilbert_tails.store.jobs import Job, Place
-
-TEMPLATE = "audit/page.html.j2"
+from gilbert_tails.store.files import FORMAT_VERSION
 
 
 def _rule_graph(rules: dict[str, Any]) -> dict[str, tuple[int, float, list[str]]]:
@@ -44,11 +39,12 @@ def as_html(results: Results, checks: list[Check]) -> bytes:
         (name, entry["text"], entry["value"], trace.number_chain(results, entry)[1:])
         for name, entry in results.numbers.items()
     ]
-    page = jinja.from_string((Path(__file__).parents[1] / TEMPLATE).read_text(encoding="utf-8")).render(
+    page = jinja.from_string((Path(__file__).parent / "page.html.j2").read_text(encoding="utf-8")).render(
         format_version=FORMAT_VERSION,
         title=results.study.get("title", results.folder.name),
         command=results.command(),
         passed=passed(checks),
+        verdict=verdict(checks),
         checks=checks,
         comparison=list(results.rows("comparison.parquet").values()),
         entries=entries + [(file, "figure", None, trace.file_chain(results, file)) for file in figures],
@@ -56,11 +52,3 @@ def as_html(results: Results, checks: list[Check]) -> bytes:
         graph=_rule_graph(rules),
     )
     return page.encode()
-
-
-def audit(job: Job, place: Place) -> list[Any]:
-    results = Results(place.folder)
-    checks = run_checks(results)
-    if not passed(checks):
-        raise InputError(as_text(checks))
-    return [as_html(results, checks), json_bytes({"summary": as_text(checks)})]

@@ -3,17 +3,19 @@
 import math
 from pathlib import Path
 
+from gilbert_tails.audit.content import same_value
 from gilbert_tails.audit.findings import Check, some
 from gilbert_tails.audit.results import Results
 from gilbert_tails.errors import InputError
 from gilbert_tails.replication.verdicts import z_limit
 from gilbert_tails.store.files import file_digest, write_atomically
+from gilbert_tails.store.records import record_path
 from gilbert_tails.store.tables import Row, read_rows
 from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.estimates import most_precise
 from gilbert_tails.study.study import REFERENCE
 
-_FROZEN = ("estimates.parquet", "estimates.csv", "comparison.parquet", "numbers.parquet", "paper.pdf")
+_ESTIMATES = "estimates.parquet"
 
 
 def _own_folder(folder: Path) -> Path:
@@ -24,17 +26,26 @@ def _own_folder(folder: Path) -> Path:
 
 def reference_file(folder: Path) -> Path | None:
     candidates = (_own_folder(folder), folder.absolute().parent / REFERENCE, Path("results", REFERENCE))
-    return next((path / _FROZEN[0] for path in candidates if (path / _FROZEN[0]).is_file()), None)
+    return next((path / _ESTIMATES for path in candidates if (path / _ESTIMATES).is_file()), None)
+
+
+def _files(results: Results) -> set[Path]:
+    """All that an audit reads."""
+    folder, records = results.folder, results.records
+    paths = {path for file in records for path in (folder / file, record_path(folder, file))}
+    paths |= {path for record in records.values() if record for path in record.job.sources.values()}
+    return {path.relative_to(folder) for path in paths}
 
 
 def freeze(folder: Path) -> Path:
-    target = _own_folder(folder)
-    pictures = [file for file in Results(folder).records if file.endswith(".png")]
-    copies = {target / Path(file).name: folder / file for file in (*_FROZEN, *pictures)}
-    for copy, original in copies.items():
-        write_atomically(copy, original.read_bytes())
-    for outdated in set(target.glob("*.png")) - copies.keys():
-        outdated.unlink()
+    target, results = _own_folder(folder), Results(folder)
+    results.extras = [file for file in results.extras if file.startswith("audit.")]
+    files = _files(results)
+    outdated = _files(Results(target)) - files if (target / "study.json").exists() else set()
+    for file in files:
+        write_atomically(target / file, (folder / file).read_bytes())
+    for file in outdated:
+        (target / file).unlink(missing_ok=True)
     return target
 
 
@@ -53,8 +64,8 @@ def check_reference(results: Results) -> Check:
         return note("there is no frozen reference beside these results")
     try:
         frozen = read_rows(file)
-        ours = list(results.rows(_FROZEN[0]).values())
-        if ours == frozen:
+        ours = list(results.rows(_ESTIMATES).values())
+        if same_value(ours, frozen):
             same_pdf = results.digest("paper.pdf") == file_digest(file.with_name("paper.pdf"))
             return note(f"identical: all {len(ours)} estimates{', and the PDF to the byte' * same_pdf}")
         best = most_precise(frozen)

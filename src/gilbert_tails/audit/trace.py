@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from decimal import Decimal
 
 from gilbert_tails import values
@@ -9,32 +10,44 @@ from gilbert_tails.audit.findings import some
 from gilbert_tails.audit.results import Results, origins
 from gilbert_tails.errors import InputError
 from gilbert_tails.store.tables import Row
+from gilbert_tails.tasks import wildcards_of
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _MOST_ROWS = 6
 
 
 def trace(results: Results, query: str) -> str:
-    query, numbers = query.strip(), results.numbers
-    if query in numbers:
-        return "\n".join(number_chain(results, numbers[query]))
-    figure = f"figures/{query.removeprefix('figures/').removeprefix('figure/').removesuffix('.pdf')}.pdf"
-    if figure in results.records:
-        return "\n".join(file_chain(results, figure))
-    matches = [entry for entry in numbers.values() if _matches(entry, query)]
+    name, numbers = _as_id(query), results.numbers
+    files = (name, f"figures/{name.removeprefix('figures/').removeprefix('figure/').removesuffix('.pdf')}.pdf")
+    if name not in numbers and (file := next((file for file in files if file in results.records), None)):
+        return _with_way_here(results, file_chain(results, file))
+    found = (entry for entry in numbers.values() if f"/{name}/" in f"/{entry['id']}/" and not name.isdigit())
+    matches = [numbers[name]] if name in numbers else [*found]
+    matches = matches or [entry for entry in numbers.values() if _has_value(entry, query.strip())]
     if not matches:
         close = difflib.get_close_matches(query, numbers, 1)
         advice = f"did you mean {close[0]}?" if close else "give an id from the appendix, or a value such as 2.02e-3"
         raise InputError(f"no printed number matches '{query}'; {advice}")
     if len(matches) == 1:
-        return "\n".join(number_chain(results, matches[0]))
+        return _with_way_here(results, number_chain(results, matches[0]))
     width = max(len(entry["id"]) for entry in matches)
     listed = [f"  {entry['id']:{width}}  {entry['text']}" for entry in matches]
     return "\n".join([f"{len(matches)} printed numbers match '{query}'. Trace one by its id:", *listed])
 
 
-def _matches(entry: Row, query: str) -> bool:
-    if query == entry["text"] or entry["id"].startswith(f"{query.rstrip('/')}/"):
+def _as_id(query: str) -> str:
+    """Text copied from a PDF has ligatures, line breaks, and the punctuation of the list that it stood in."""
+    name = re.sub(r"\s+|\.\.\.:?", "", unicodedata.normalize("NFKC", query))
+    return name.translate(str.maketrans("×−\u2010\u2013", "x---")).strip("/,.:;")
+
+
+def _with_way_here(results: Results, chain: list[str]) -> str:
+    label, _, command = chain[-1].partition(": ")
+    return "\n".join([*chain[:-1], f"{label}: {results.from_here(command)}"])
+
+
+def _has_value(entry: Row, query: str) -> bool:
+    if query == entry["text"]:
         return True
     typed = values.plain(query.translate(_SUPERSCRIPTS)).replace(",", "").replace(" ", "")
     typed = re.sub(r"(?:[x×*·]|\\times)10\^?\{?([+-]?\d+)\}?", r"e\1", typed)
@@ -68,7 +81,8 @@ def number_chain(results: Results, entry: Row) -> list[str]:
 
 def file_chain(results: Results, file: str) -> list[str]:
     record = results.records[file]
-    lines = [line for each in (file, *(record.inputs if record else ())) for line in _made_by(results, each)]
+    inputs = [name for name in record.inputs if not name.startswith("shards/")] if record else []
+    lines = [line for each in (file, *inputs) for line in _made_by(results, each)]
     return [*lines, _rebuild(results, file)]
 
 
@@ -83,14 +97,18 @@ def _made_by(results: Results, file: str, indent: str = "  ") -> list[str]:
     record = results.records.get(file)
     if record is None:
         return [f"{indent}{file}: no record; run gilbert-tails audit"]
-    rule = results.study.get("rules", {}).get(record.rule["name"], record.rule)
+    task, wildcards = record.job.task, wildcards_of(record.job)
+    rule = results.study.get("rules", {}).get(task)
+    place = f" ({rule['file']}:{rule['line']})" if rule else ""
+    bound = "".join(f", {key}={value}" for key, value in wildcards.items())
     seed = "" if record.seed is None else f", seed {record.seed}"
     changed = "" if record.sha256 == results.digest(file) else "  CHANGED OR MISSING: run gilbert-tails audit"
     lines = [
         f"{indent}{file}  sha256 {record.sha256[:16]}{changed}",
-        f"{indent}  rule {record.rule['name']} ({rule['file']}:{rule['line']}), {record.job.task}, "
-        f"source digest {record.source_digest}{seed}",
+        f"{indent}  rule {task}{place}{bound}, source digest {record.source_digest}{seed}",
     ]
+    if task == "merge" and (defined := results.study.get("experiments", {}).get(wildcards.get("experiment"))):
+        lines.append(f"{indent}  experiment defined at {', changed at '.join(defined)}")
     if shards := [name for name in record.inputs if name.startswith("shards/")]:
         lines += _made_by(results, shards[0], f"{indent}  ")
         lines += [f"{indent}  and likewise {some(shards[1:])}"] * (len(shards) > 1)

@@ -18,14 +18,17 @@ import numpy as np
 
 from gilbert_tails import estimate, values
 from gilbert_tails.benchmark import peers
+from gilbert_tails.benchmark.settings import Settings
 from gilbert_tails.benchmark.timing import Work, blocks_of, seconds_each
 from gilbert_tails.estimators import registry
 from gilbert_tails.estimators.crossing import run_crossings
 from gilbert_tails.estimators.streams import Run, stream
 from gilbert_tails.kernels.proposals.uniform import Uniform
 from gilbert_tails.model.question import Question, ask
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, to_table
+from gilbert_tails.study.config.keys import validate
+from gilbert_tails.study.config.reading import read_file
 
 Measurement = tuple[str, str, dict[str, Any]]  # section, subject, and a value for each quantity
 _COMMAND = [sys.executable, "-m", "gilbert_tails"]
@@ -163,8 +166,8 @@ def _machine(settings: Row) -> Iterator[Measurement]:
     yield "machine", "processor", {"": f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores"}
 
 
-def measure(job: Job, place: Place) -> list[Any]:
-    settings = job.parameters
+def measure(place: Place) -> list[Any]:
+    settings = validate(Settings, read_file(place.sources / "benchmark.yaml")).model_dump(mode="json")
     taken = [
         *_one_sample(settings),
         *(_precision(settings, problem) for problem in (settings["headline"], *settings["events"])),

@@ -14,8 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from gilbert_tails.replication.published import read_published
 from gilbert_tails.replication.sweep_law import Law, gain_score, sweep_law, variance_score
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, read_rows, to_table
 from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.estimates import most_precise
@@ -190,13 +191,13 @@ def _judge(value: Row, estimates: dict[str, list[Row]], quantiles: list[Row], li
     return row | {"verdict": DIFFERS}
 
 
-def compare(job: Job, place: Place) -> list[Any]:
-    probabilities, *histograms = (read_rows(place.folder / file) for file in job.inputs)
+def compare(place: Place) -> list[Any]:
+    probabilities, *histograms = (read_rows(place.folder / file) for file in place.inputs)
     estimates: dict[str, list[Row]] = {}  # by the identity of their question
     for row in probabilities:
         estimates.setdefault(question_of(row).identity, []).append(row)
     quantiles = [row for rows in histograms for row in rows]
-    published = job.parameters["published"]
+    published = [value for file in place.sources.iterdir() for value in read_published(file)]
     limit, rows = z_limit(len(published)), []
     for value in published:
         shared = {"published": float(_decimal(value["printed"])), "z_limit": limit}

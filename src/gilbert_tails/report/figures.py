@@ -10,8 +10,9 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from gilbert_tails.report.settings import Drawing
 from gilbert_tails.store.files import FORMAT_VERSION
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import read_rows
 
 WIDTH = 6.3  # inches: that of the text
@@ -51,7 +52,7 @@ def as_pdf_and_png(plot: Callable[[], Figure]) -> list[bytes]:
     return [pdf.getvalue(), png.getvalue()]
 
 
-def draw(job: Job, place: Place) -> list[Any]:
-    rows = [row for file in job.inputs for row in read_rows(place.folder / file)]
-    module = importlib.import_module(f"gilbert_tails.report.plots.{job.parameters['plot']}")
+def draw(place: Place, settings: Drawing) -> list[Any]:
+    rows = [row for file in place.inputs for row in read_rows(place.folder / file)]
+    module = importlib.import_module(f"gilbert_tails.report.plots.{settings.plot}")
     return as_pdf_and_png(lambda: module.plot(rows))

@@ -10,14 +10,13 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from gilbert_tails.errors import InputError
 from gilbert_tails.report import templates
-from gilbert_tails.store.files import FORMAT_VERSION, digest, file_digest
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.files import FORMAT_VERSION
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.study.config.reading import read_text
 
 _INSTALL = {
@@ -38,29 +37,26 @@ def install_hint() -> str:
     return f"Install TeX with this command, and run again:\n{command}"
 
 
-def stamp(folder: Path, inputs: Iterable[str]) -> str:
-    """An entry of the PDF's information dictionary that ties it to the sources that it was compiled from."""
-    return f"/GilbertTailsSources ({digest([file_digest(folder / file) for file in inputs])})"
+def _sources(place: Place) -> dict[str, bytes]:
+    own = [path for path in sorted(place.sources.rglob("*")) if path.is_file() and path.suffix != ".j2"]
+    files = {str(path.relative_to(place.sources)): path for path in own}
+    files |= {file: place.folder / file for file in place.inputs}
+    return {name: path.read_bytes() for name, path in files.items()}
 
 
-def _sources(job: Job, place: Place) -> dict[str, bytes]:
-    assets = {name: (place.templates[0] / name).read_bytes() for name in job.templates}
-    return assets | {file: (place.folder / file).read_bytes() for file in job.inputs if file.endswith((".tex", ".pdf"))}
-
-
-def compile_paper(job: Job, place: Place) -> list[Any]:
+def compile_paper(place: Place) -> list[Any]:
     if not shutil.which("pdflatex"):
         raise InputError(f"The tables and figures are in {place.folder}, but the PDF needs pdflatex. {install_hint()}")
     # Without dates, paths and a random id, the same sources give the same bytes.
     start = (
         r"\pdftrailerid{}\pdfinfoomitdate=1\pdfsuppressptexinfo=-1"
-        rf"\pdfinfo{{{stamp(place.folder, job.inputs)} /GilbertTailsFormatVersion {FORMAT_VERSION}}}\input{{paper}}"
+        rf"\pdfinfo{{/GilbertTailsFormatVersion {FORMAT_VERSION}}}\input{{paper}}"
     )
     command = ["pdflatex", "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "-file-line-error"]
     environment = os.environ | {"openin_any": "p", "openout_any": "p", "max_print_line": "10000"}
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        for file, data in _sources(job, place).items():
+        for file, data in _sources(place).items():
             (scratch / file).parent.mkdir(exist_ok=True)
             (scratch / file).write_bytes(data)
         for _ in range(_MOST_PASSES):
@@ -97,18 +93,17 @@ def _in_templates(text: str, place: Place) -> str | None:
     """The line of a template that holds the text, or else is most like it."""
     lines = {
         line.strip(): f"{templates.shown(path)}:{number}"
-        for folder in reversed(place.templates)
-        for path in sorted(folder.rglob(f"*{templates.SUFFIX}"))
+        for path in sorted(place.sources.rglob(f"*{templates.SUFFIX}"))
         for number, line in enumerate(read_text(path).split("\n"), 1)
     }
     close = [line for line in lines if text and text in line] or difflib.get_close_matches(text, lines, 1, 0.4)
     return lines[close[0]] if close else None
 
 
-def arxiv(job: Job, place: Place) -> list[Any]:
+def arxiv(place: Place) -> list[Any]:
     buffer = io.BytesIO()
     with tarfile.open(fileobj=buffer, mode="w") as archive:
-        for name, data in _sources(job, place).items():
+        for name, data in _sources(place).items():
             member = tarfile.TarInfo(name)
             member.size = len(data)
             archive.addfile(member, io.BytesIO(data))

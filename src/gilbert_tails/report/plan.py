@@ -1,17 +1,16 @@
 """The jobs from estimates to the PDF."""
 
 from pathlib import Path
-from typing import Any
 
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.report import templates
+from gilbert_tails.report.settings import Drawing, Rendering
 from gilbert_tails.report.typed_numbers import refuse_typed_numbers
-from gilbert_tails.store.jobs import Job, experiment_file, plan_job
-from gilbert_tails.store.sources import short_digest
+from gilbert_tails.store.jobs import Job, experiment_file
+from gilbert_tails.store.sources import own_or_shipped
 from gilbert_tails.study.config.reading import read_text
 from gilbert_tails.study.study import Study
-
-Rules = dict[str, dict[str, Any]]
+from gilbert_tails.tasks import plan_job
 
 # The measure that each plot draws. The first that fits an experiment is its default.
 PLOTS = {
@@ -27,12 +26,11 @@ _ASSETS = (".sty", ".cls", ".tex", ".bbl", ".pdf", ".png", ".jpg")
 
 
 def template_folders(study: Study) -> tuple[Path, ...]:
-    standard = (study.project / "paper/study", study.project / "paper/shared")
+    standard = tuple(own_or_shipped(study.project, folder) for folder in ("paper/study", "paper/shared"))
     return standard if study.templates is None else (study.templates, *standard)
 
 
-def plan_report(study: Study, rules: Rules) -> list[Job]:
-    """`rules` gives each rule's file and line, for the appendix."""
+def plan_report(study: Study) -> list[Job]:
     folders, config = template_folders(study), study.config
     data = {name: experiment_file(name) for name in study.experiments} | {"comparison": "comparison.parquet"}
     tables, figures = _tables(study, data), _figures(study)
@@ -46,18 +44,23 @@ def plan_report(study: Study, rules: Rules) -> list[Job]:
     }
     shown = [job.outputs[0] for job in (*tables.values(), *figures.values())]
     inputs = [*data.values(), *(job.outputs[1] for job in tables.values()), *shown]
-    places = {name: {"file": rule["file"], "line": rule["line"]} for name, rule in rules.items()}
-    parameters = {"template": f"main{templates.SUFFIX}", "data": data, "context": context, "rules": places}
-    assets = {path.name: short_digest(path) for path in sorted(folders[0].glob("*")) if path.suffix in _ASSETS}
+    text = plan_job("render", inputs, Rendering(f"main{templates.SUFFIX}", data, context), _sources(folders, needs))
+    assets = {path.name: path for path in sorted(folders[0].glob("*")) if path.suffix in _ASSETS}
     for asset in folders[0].glob("*.tex"):
         refuse_typed_numbers([(1, "data", read_text(asset))], templates.shown(asset))
+    # With the templates at hand, an error of LaTeX can be traced to its line in one of them.
+    used = {name: path for job in (*tables.values(), text) for name, path in job.sources.items()}
     return [
         *tables.values(),
         *figures.values(),
-        plan_job("report.render:paper", ["paper.tex", "numbers.parquet"], inputs, parameters, (), needs.digests),
-        plan_job("report.pdf:compile_paper", ["paper.pdf"], ["paper.tex", *shown], {}, (), assets),
-        plan_job("report.pdf:arxiv", ["arxiv.tar.gz"], ["paper.tex", *shown], {}, (), assets),
+        text,
+        plan_job("paper", ["paper.tex", *shown], sources=assets | used),
+        plan_job("arxiv", ["paper.tex", *shown], sources=assets),
     ]
+
+
+def _sources(folders: tuple[Path, ...], needs: templates.Needs) -> dict[str, Path]:
+    return {name: path for name in needs.digests if (path := templates.find(folders, name))}
 
 
 def _inspect(folders: tuple[Path, ...], template: str, data: dict[str, str]) -> templates.Needs:
@@ -75,9 +78,9 @@ def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
     def job(name: str, template: str, context: dict[str, str]) -> Job:
         needs = _inspect(folders, template, data)
         used = {key: file for key, file in data.items() if key in needs.data or key == context.get("experiment")}
-        parameters = {"template": template, "data": used, "context": context}
-        outputs = [f"tables/{name}.tex", f"tables/{name}.parquet"]
-        return plan_job("report.render:table", outputs, [*used.values()], parameters, (), needs.digests)
+        return plan_job(
+            "table", [*used.values()], Rendering(template, used, context), _sources(folders, needs), table=name
+        )
 
     if (folders[0] / "tables").is_dir():
         files = sorted(path.name for path in (folders[0] / "tables").glob(f"[!.]*{templates.SUFFIX}"))
@@ -106,6 +109,5 @@ def _figures(study: Study) -> dict[str, Job]:
                     f"'{experiment}' is no experiment with 'measure: {PLOTS[plot]}'; {suggest(experiment, fitting)}"
                 )
                 raise study.document.error(("figures", name, "experiments"), message)
-        outputs, inputs = [f"figures/{name}.pdf", f"figures/{name}.png"], [*map(experiment_file, experiments)]
-        jobs[name] = plan_job("report.figures:draw", outputs, inputs, {"plot": plot}, (f"report.plots.{plot}",))
+        jobs[name] = plan_job("figure", [*map(experiment_file, experiments)], Drawing(plot), figure=name)
     return jobs

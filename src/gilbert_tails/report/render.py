@@ -8,8 +8,9 @@ from markupsafe import Markup
 
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.report import numbers, templates
+from gilbert_tails.report.settings import Rendering
 from gilbert_tails.store.files import FORMAT_VERSION
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.records import Record, read_record
 from gilbert_tails.store.tables import Row, read_rows, to_table
 
@@ -21,34 +22,35 @@ def _record(place: Place, file: str) -> Record:
     return record
 
 
-def _ledger(job: Job, place: Place) -> numbers.Ledger:
-    rules = {file: _record(place, file).rule["name"] for file in job.inputs} | {job.outputs[0]: place.rule}
-    return numbers.Ledger(job.outputs[0], rules.__getitem__)
+def _ledger(place: Place, rule: str) -> numbers.Ledger:
+    rules = {file: _record(place, file).job.task for file in place.inputs} | {place.outputs[0]: rule}
+    return numbers.Ledger(place.outputs[0], rules.__getitem__)
 
 
-def _render(job: Job, place: Place, ledger: numbers.Ledger, **context: Any) -> list[Any]:
-    data = {name: numbers.load_rows(place.folder, file) for name, file in job.parameters["data"].items()}
-    jinja = templates.environment(place.templates)
+def _render(place: Place, settings: Rendering, ledger: numbers.Ledger, **context: Any) -> list[Any]:
+    data = {name: numbers.load_rows(place.folder, file) for name, file in settings.data.items()}
+    templates.inspect((place.sources,), settings.template)  # The audit relies on this to find typed results.
+    jinja = templates.environment((place.sources,))
     # Globals, unlike a context, also reach imported macros.
     jinja.globals.update(number=ledger.number, derive=numbers.derive, data=SimpleNamespace(**data))
-    jinja.globals.update(job.parameters["context"], rows_of=data.__getitem__, **context)
+    jinja.globals.update(settings.context, rows_of=data.__getitem__, **context)
     try:
-        text = jinja.get_template(job.parameters["template"]).render()
+        text = jinja.get_template(settings.template).render()
     except Exception as error:
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.endswith(".j2")]
         if not frames:
             raise
         raise InputError(f"{templates.shown(frames[-1].filename)}:{frames[-1].lineno}: {error}") from None
-    header = f"% Rendered by gilbert-tails from {job.parameters['template']}; format version {FORMAT_VERSION}.\n"
+    header = f"% Rendered by gilbert-tails from {settings.template}; format version {FORMAT_VERSION}.\n"
     return [(header + text).encode(), to_table(list(ledger.entries.values()), numbers.COLUMNS)]
 
 
-def table(job: Job, place: Place) -> list[Any]:
-    return _render(job, place, _ledger(job, place))
+def table(place: Place, settings: Rendering) -> list[Any]:
+    return _render(place, settings, _ledger(place, "table"))
 
 
-def paper(job: Job, place: Place) -> list[Any]:
-    ledger, context = _ledger(job, place), job.parameters["context"]
+def paper(place: Place, settings: Rendering) -> list[Any]:
+    ledger, context = _ledger(place, "render"), settings.context
 
     def known(kind: str, name: str) -> str:
         if name not in context[f"{kind}s"]:
@@ -61,16 +63,16 @@ def paper(job: Job, place: Place) -> list[Any]:
         return Markup(rf"\input{{tables/{name}.tex}}")
 
     return _render(
-        job,
         place,
+        settings,
         ledger,
         table=include_table,
         figure=lambda name: Markup(rf"\tracedfigure{{{known('figure', name)}}}"),
-        provenance=lambda: _appendix(job, place, ledger),
+        provenance=lambda: _appendix(place, settings, ledger),
     )
 
 
-def _appendix(job: Job, place: Place, ledger: numbers.Ledger) -> dict[str, Any]:
+def _appendix(place: Place, settings: Rendering, ledger: numbers.Ledger) -> dict[str, Any]:
     """What the appendix prints: the rules, and each file with the rows that were printed from it."""
     rows: dict[str, dict[str, None]] = {}
     for entry in ledger.entries.values():
@@ -83,19 +85,19 @@ def _appendix(job: Job, place: Place, ledger: numbers.Ledger) -> dict[str, Any]:
         return {
             "file": file,
             "hash": record.sha256[:8],
-            "rule": record.rule["name"],
+            "rule": record.job.task,
             "code": record.source_digest[:8],
             "seed": "" if record.seed is None else str(record.seed),
             "inputs": [name for name in record.inputs if name not in shards],
             "shards": sampled
-            and {"count": str(len(shards)), "rule": sampled.rule["name"], "code": sampled.source_digest[:8]},
+            and {"count": str(len(shards)), "rule": sampled.job.task, "code": sampled.source_digest[:8]},
             "rows": list(rows.get(file, ())),
         }
 
-    figures = [describe(f"figures/{name}.pdf") for name in job.parameters["context"]["figures"]]
+    figures = [describe(f"figures/{name}.pdf") for name in settings.context["figures"]]
     return {
-        "rules": {name: f"{rule['file']}:{rule['line']}" for name, rule in job.parameters["rules"].items()},
-        "files": [describe(file) for file in job.parameters["data"].values()],
+        "rules": dict.fromkeys(("simulate", "merge", "compare", "table", "figure", "render"), "workflow/rules"),
+        "files": [describe(file) for file in settings.data.values()],
         "figures": figures,
         "derived": list(rows.get("", ())),
     }

@@ -16,7 +16,7 @@ from gilbert_tails.doubts import GISTS
 from gilbert_tails.errors import InputError
 from gilbert_tails.report import latex
 from gilbert_tails.report.typed_numbers import printable_text, refuse, typed_numbers
-from gilbert_tails.store.sources import short_digest
+from gilbert_tails.store.files import short_digest
 from gilbert_tails.study.config.reading import read_text
 
 SUFFIX = ".tex.j2"

@@ -9,7 +9,7 @@ from typing import Any
 
 from gilbert_tails.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class NewerFormatError(InputError):
@@ -21,7 +21,7 @@ def check_version(version: object, path: Path) -> None:
         raise NewerFormatError(
             f"{path} has format version {version}, and this gilbert-tails reads up to {FORMAT_VERSION}: upgrade it"
         )
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"{path} carries no format version of gilbert-tails")
 
 
@@ -37,16 +37,30 @@ def file_digest(path: Path) -> str | None:
         return None
 
 
-def write_atomically(path: Path, data: bytes, durable: bool = True) -> None:
+def short_digest(path: Path) -> str:
+    return (file_digest(path) or "missing")[:16]
+
+
+def is_below(name: str) -> bool:
+    """Whether a name, which may come from someone else's records, stays inside the folder that it is joined to."""
+    return not Path(name).is_absolute() and ".." not in Path(name).parts
+
+
+def shown(path: Path | str, start: Path = Path()) -> str:
+    """The path from `start` if it lies below that, and otherwise the absolute path."""
+    whole, base = (Path(os.path.normpath(Path(each).absolute())) for each in (path, start))
+    return str(whole.relative_to(base) if whole.is_relative_to(base) else whole)
+
+
+def write_atomically(path: Path, data: bytes) -> None:
     """After a crash or on a full disk, the path holds the old bytes or the new, never a part."""
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         with temporary.open("wb") as file:
             file.write(data)
-            if durable:
-                file.flush()
-                os.fsync(file.fileno())
+            file.flush()
+            os.fsync(file.fileno())
         temporary.replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
@@ -54,8 +68,8 @@ def write_atomically(path: Path, data: bytes, durable: bool = True) -> None:
         temporary.unlink(missing_ok=True)
 
 
-def json_bytes(content: dict[str, Any], indent: int | None = 1) -> bytes:
-    return json.dumps({"format_version": FORMAT_VERSION} | content, indent=indent).encode() + b"\n"
+def json_bytes(content: dict[str, Any]) -> bytes:
+    return json.dumps({"format_version": FORMAT_VERSION} | content, indent=1).encode() + b"\n"
 
 
 def read_json(path: Path) -> dict[str, Any]:

@@ -1,57 +1,38 @@
-"""A job: a function of the package, and everything that decides what it writes."""
+"""A job: one run of a task, with everything but the code that decides what it writes."""
 
-import importlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from gilbert_tails.store.files import digest
-from gilbert_tails.store.sources import code_digests
-
-
-@dataclass(frozen=True)
-class Place:
-    """Where, and under which rule, a job runs."""
-
-    folder: Path
-    templates: tuple[Path, ...] = ()
-    rule: str = ""
+from gilbert_tails.store.files import short_digest
 
 
 @dataclass(frozen=True)
 class Job:
-    """Paths are relative to the study's folder. The task returns bytes or an Arrow table for each output."""
+    """Inputs and outputs are relative to the study's folder."""
 
-    task: str  # module:function
+    task: str  # a key of `tasks.TASKS`, and the name of its rule
     outputs: list[str]
     inputs: list[str]
-    parameters: dict[str, Any]
-    code: dict[str, str]
-    templates: dict[str, str] = field(default_factory=dict)
+    parameters: dict[str, Any]  # the task's settings as JSON; the task receives them as its own dataclass
+    sources: dict[str, Path] = field(default_factory=dict)  # the files of the project that it reads, by name
+    seconds: float = 1.5  # a guess, for the progress bar and a cluster's time limit
+    points: int = 0  # in its largest sample, for a cluster's memory limit
 
     @cached_property
-    def recipe(self) -> str:
-        return digest([self.task, self.outputs, self.inputs, self.parameters, self.code, self.templates])
-
-    def asks_the_same_as(self, other: "Job") -> bool:
-        return digest([self.task, self.inputs, self.parameters]) == digest([other.task, other.inputs, other.parameters])
-
-    def perform(self, place: Place) -> list[Any]:
-        module, function = self.task.split(":")
-        return list(getattr(importlib.import_module(f"gilbert_tails.{module}"), function)(self, place))
+    def source_digests(self) -> dict[str, str]:
+        return {name: short_digest(path) for name, path in self.sources.items()}
 
 
-def plan_job(
-    task: str,
-    outputs: list[str],
-    inputs: list[str],
-    parameters: dict[str, Any],
-    loads: tuple[str, ...] = (),
-    templates: dict[str, str] | None = None,
-) -> Job:
-    """`loads` names the modules, or files of the package, that the task loads only at run time."""
-    return Job(task, outputs, inputs, parameters, code_digests(task.split(":")[0], *loads), templates or {})
+@dataclass(frozen=True)
+class Place:
+    """Where a running task finds its files."""
+
+    folder: Path  # the study's results
+    inputs: list[str]
+    outputs: list[str]
+    sources: Path  # a scratch folder with a copy of each of the job's sources, under its name
 
 
 def experiment_file(name: str) -> str:

@@ -8,7 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.store.files import NewerFormatError, digest, file_digest, json_bytes, read_json, write_atomically
+from gilbert_tails.store.files import (
+    NewerFormatError,
+    digest,
+    file_digest,
+    is_below,
+    json_bytes,
+    read_json,
+    write_atomically,
+)
 from gilbert_tails.store.jobs import Job
 
 _LIBRARIES = ("numpy", "scipy", "numba", "mpmath", "rustworkx", "pyarrow", "pandas", "matplotlib", "jinja2")
@@ -16,34 +24,44 @@ _LIBRARIES = ("numpy", "scipy", "numba", "mpmath", "rustworkx", "pyarrow", "pand
 
 @dataclass(frozen=True)
 class Record:
-    rule: dict[str, Any]  # name, file and line
-    seed: int | None
-    job: Job
-    inputs: dict[str, str | None]  # the digest of each, as the job read it
+    job: Job  # Its sources are the copies that the results folder keeps.
+    code: dict[str, str]  # the digest of each source file of the package,
+    templates: dict[str, str]  # of each source from the project,
+    inputs: dict[str, str | None]  # and of each input, as the job read them
     libraries: dict[str, str]
     sha256: str
+    format_version: int
+
+    @property
+    def seed(self) -> int | None:
+        return self.job.parameters.get("seed")
 
     @property
     def source_digest(self) -> str:
-        return source_digest(self.job)
+        return source_digest(self.code, self.templates)
+
+    def asks_the_same_as(self, job: Job) -> bool:
+        """Whether the settings and the names of the inputs are those of `job`."""
+        then = self.job
+        return (then.task, then.parameters, sorted(then.inputs)) == (job.task, job.parameters, sorted(job.inputs))
 
 
-def source_digest(job: Job) -> str:
-    return digest([job.code, job.templates])[:16]
+def source_digest(code: dict[str, str], templates: dict[str, str]) -> str:
+    return digest([code, templates])[:16]
 
 
-def describe(job: Job, rule: dict[str, Any], inputs: dict[str, str | None]) -> dict[str, Any]:
-    """The provenance of what a job has just computed."""
+def describe(job: Job, code: dict[str, str], inputs: dict[str, str | None]) -> dict[str, Any]:
+    """The record of what a job has just computed, but for the digest of the file itself."""
     loaded = ["gilbert-tails", *(name for name in _LIBRARIES if name in sys.modules)]
     return {
-        "rule": rule,
+        "rule": {"name": job.task},
         "task": job.task,
         "outputs": job.outputs,
         "parameters": job.parameters,
         "seed": job.parameters.get("seed"),
-        "source_digest": source_digest(job),
-        "code": job.code,
-        "templates": job.templates,
+        "source_digest": source_digest(code, job.source_digests),
+        "code": code,
+        "templates": job.source_digests,
         "libraries": {"python": platform.python_version()}
         | {name: importlib.metadata.version(name) for name in loaded},
         "inputs": inputs,
@@ -54,22 +72,39 @@ def record_path(folder: Path, file: str) -> Path:
     return folder / "provenance" / f"{file}.json"
 
 
+def source_path(folder: Path, source_digest: str) -> Path:
+    """Results keep a copy of each template or data file that they were made from, so that they can be audited alone."""
+    return folder / "sources" / source_digest
+
+
 def store(folder: Path, file: str, data: bytes, provenance: dict[str, Any]) -> None:
     """The record comes last: a file without a matching one counts as unfinished."""
     write_atomically(folder / file, data)
     write_atomically(record_path(folder, file), json_bytes(provenance | {"sha256": file_digest(folder / file)}))
 
 
+def _from_format_1(kept: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 named a task by its module path, such as `study.measures.quantiles:merge`."""
+    module = kept["task"].partition(":")[0]
+    measure = module.removeprefix("study.measures.").replace("blocks", "probability")
+    added = {"measure": measure} if measure != module else {}
+    return kept | {"task": kept["rule"]["name"], "parameters": kept["parameters"] | added}
+
+
 def read_record(folder: Path, file: str) -> Record | None:
     """None if the record is missing or damaged."""
     try:
         kept = read_json(record_path(folder, file))
-        inputs = dict(kept["inputs"])
-        job = Job(kept["task"], kept["outputs"], [*inputs], kept["parameters"], kept["code"], kept["templates"])
-        return Record(kept["rule"], kept["seed"], job, inputs, kept["libraries"], kept["sha256"])
+        kept = _from_format_1(kept) if kept["format_version"] == 1 else kept
+        code, templates, inputs, libraries = (dict(kept[key]) for key in ("code", "templates", "inputs", "libraries"))
+        if file not in kept["outputs"] or not all(map(is_below, [*kept["outputs"], *inputs, *templates.values()])):
+            return None
+        sources = {name: source_path(folder, each) for name, each in templates.items()}
+        job = Job(kept["task"], kept["outputs"], [*inputs], dict(kept["parameters"]), sources)
+        return Record(job, code, templates, inputs, libraries, kept["sha256"], kept["format_version"])
     except NewerFormatError:
         raise
-    except (InputError, KeyError, TypeError, ValueError):
+    except (InputError, AttributeError, KeyError, TypeError, ValueError):
         return None
 
 

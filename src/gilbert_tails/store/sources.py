@@ -6,13 +6,15 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.store.files import file_digest
+from gilbert_tails.store.files import short_digest
 
 PACKAGE = Path(__file__).parents[1]
+# The Snakefile, rules, profiles, configs and templates: a wheel carries them, and a checkout has them at its top.
+SHIPPED = PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.parents[1]
 
 
-def short_digest(path: Path) -> str:
-    return (file_digest(path) or "missing")[:16]
+def own_or_shipped(project: Path, file: str) -> Path:
+    return project / file if (project / file).exists() else SHIPPED / file
 
 
 @functools.cache
@@ -28,18 +30,15 @@ def _imports(file: str) -> frozenset[str]:
         elif isinstance(node, ast.Import):
             names |= {alias.name for alias in node.names}
     prefix = f"{PACKAGE.name}."
-    files = (_file(name.removeprefix(prefix)) for name in names if name.startswith(prefix))
+    files = (f"{name.removeprefix(prefix).replace('.', '/')}.py" for name in names if name.startswith(prefix))
     return frozenset(file for file in files if (PACKAGE / file).is_file())
 
 
-def _file(module: str) -> str:
-    return module if "/" in module else f"{module.replace('.', '/')}.py"
-
-
 @functools.cache
-def code_digests(*modules: str) -> dict[str, str]:
-    """For modules named within the package, and all that they import from it."""
-    found, pending = set(), {_file(module) for module in modules}
+def code_digests(*patterns: str) -> dict[str, str]:
+    """For the files of the package that match, and all that they import from it."""
+    found: set[str] = set()
+    pending = {str(path.relative_to(PACKAGE)) for pattern in patterns for path in PACKAGE.glob(pattern)}
     while pending:
         found |= pending
         pending = set().union(*map(_imports, pending)) - found

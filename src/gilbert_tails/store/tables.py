@@ -37,8 +37,8 @@ def parquet_bytes(content: pa.Table, provenance: dict[str, Any]) -> bytes:
     return bytes(sink.getvalue().to_pybytes())
 
 
-def read_rows(path: Path, columns: Mapping[str, Any] | None = None) -> list[Row]:
-    """With `columns`, the file must have just these."""
+def read_rows(path: Path, needed: Sequence[str] = ()) -> list[Row]:
+    """A file of an earlier format lacks the columns that were added since, but it must have the `needed` ones."""
     try:
         with path.open("rb") as file:
             content = pq.ParquetFile(file).read(use_threads=False)
@@ -47,6 +47,6 @@ def read_rows(path: Path, columns: Mapping[str, Any] | None = None) -> list[Row]
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or 'it is not parquet'}") from None
     version = (content.schema.metadata or {}).get(b"format_version", b"")
     check_version(int(version) if version.isdigit() else None, path)
-    if columns and content.column_names != list(columns):
+    if not set(needed) <= set(content.column_names):
         raise InputError(f"{path} does not have the columns of its format")
     return rows

@@ -1,23 +1,46 @@
-"""One cell of an experiment's grid. Cases travel between processes as plain dictionaries."""
+"""One cell of an experiment's grid, and the settings of the jobs that sample and merge such cases."""
 
-from typing import TypedDict
+import dataclasses
+import functools
+from dataclasses import dataclass
 
+from gilbert_tails.estimators import auto, registry
 from gilbert_tails.model.question import Question, ask
 from gilbert_tails.store.tables import Row
 
 
-class Case(TypedDict):
+@dataclass(frozen=True)
+class Case:
     id: str
-    window: list[float]
+    window: tuple[float, ...]
     intensity: float
     radius: float
     event: str
     method: str
     samples: int
-    gamma: float | None
+    gamma: float | None = None
+
+    @functools.cached_property
+    def question(self) -> Question:
+        return question_of(vars(self))
+
+    def setting(self, seed: int) -> Row:
+        """The columns that every measure's rows start with."""
+        return {
+            "id": self.id,
+            "experiment": self.id.partition("/")[0],
+            "window": list(self.window),
+            "intensity": self.intensity,
+            "radius": self.radius,
+            "event": self.event,
+            "method": self.method,
+            "samples": self.samples,
+            "seed": seed,
+        }
 
 
-class Piece(TypedDict):
+@dataclass(frozen=True)
+class Piece:
     """The samples of a case (for coverage: its replications) from `start` to `stop`."""
 
     case: Case
@@ -25,20 +48,34 @@ class Piece(TypedDict):
     stop: int
 
 
-def question_of(case: Case | Row) -> Question:
-    return ask(case["event"], case["window"], case["intensity"], case["radius"])
+@dataclass(frozen=True)
+class Sampling:
+    measure: str
+    seed: int
+    pieces: tuple[Piece, ...]
+
+    def loaded_files(self) -> list[str]:
+        """The modules that are imported only once a case's statistic and method are known."""
+        cases = (dataclasses.replace(piece.case, samples=0) for piece in self.pieces)  # the same in every shard
+        return sorted({file for case in cases for file in _loaded_files(case)})
 
 
-def setting_of(case: Case, seed: int) -> Row:
-    """The columns that every measure's rows start with."""
-    return {
-        "id": case["id"],
-        "experiment": case["id"].partition("/")[0],
-        "window": case["window"],
-        "intensity": case["intensity"],
-        "radius": case["radius"],
-        "event": case["event"],
-        "method": case["method"],
-        "samples": case["samples"],
-        "seed": seed,
-    }
+@dataclass(frozen=True)
+class Merging:
+    measure: str
+    seed: int
+    cases: tuple[Case, ...]
+    levels: tuple[float, ...] | None = None
+
+
+def question_of(row: Row) -> Question:
+    return ask(row["event"], row["window"], row["intensity"], row["radius"])
+
+
+@functools.cache
+def _loaded_files(case: Case) -> list[str]:
+    methods = [case.method]
+    if methods == [registry.AUTO]:
+        methods = [method for method in registry.applicable(case.question) if method in auto.CANDIDATES]
+    statistic = f"kernels/statistics/{case.question.event.statistic}.py"
+    return [statistic, *(f"estimators/methods/{method}.py" for method in methods)]

@@ -6,14 +6,14 @@ from typing import Any
 
 from gilbert_tails import values
 from gilbert_tails.store.files import FORMAT_VERSION
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, read_rows, to_table
 from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.measures.probability import COLUMNS
 
 
-def collect(job: Job, place: Place) -> list[Any]:
-    table = to_table([row for file in job.inputs for row in read_rows(place.folder / file)], COLUMNS)
+def collect(place: Place) -> list[Any]:
+    table = to_table([row for file in place.inputs for row in read_rows(place.folder / file)], COLUMNS)
     return [table, _csv(table)]
 
 

@@ -1,54 +1,50 @@
 """The jobs from shards to estimates and their comparison with published values."""
 
 import math
+from dataclasses import replace
 
-from gilbert_tails.estimators import auto, registry
+from gilbert_tails.estimators import registry
 from gilbert_tails.estimators.streams import block_size, sample_work
-from gilbert_tails.store.jobs import Job, experiment_file, plan_job
-from gilbert_tails.study.cases import Case, Piece, question_of
+from gilbert_tails.store.jobs import Job, experiment_file
+from gilbert_tails.study.cases import Case, Merging, Piece, Sampling
 from gilbert_tails.study.study import Study
+from gilbert_tails.tasks import plan_job
 
 MAX_PIECES = 100_000
-_SHARD_WORK = 2e9  # in uniform points: some seconds
-_SAMPLED_BY = {"probability": "blocks", "convergence": "blocks"}
+_SHARD_WORK = 2e9  # in uniform points: about 25 seconds
+_WORK_IN_A_SECOND = 8e7
 
 
 def plan_estimates(study: Study) -> list[Job]:
     jobs = []
-    # Every job comes after those that it reads, so experiments with a reference come last.
-    for name, experiment in sorted(study.experiments.items(), key=lambda item: bool(item[1].reference)):
+    for name, experiment in study.experiments.items():
         shards = _shards(study, name)
         inputs = [shard.outputs[0] for shard in shards]
         inputs += [experiment_file(experiment.reference)] if experiment.reference else []
-        parameters = {"seed": study.config.seed, "cases": study.cases[name], "levels": experiment.levels}
-        jobs += [
-            *shards,
-            plan_job(f"study.measures.{experiment.measure}:merge", [experiment_file(name)], inputs, parameters),
-        ]
-    estimated = [experiment_file(name) for name in study.measuring("probability")]
+        settings = Merging(experiment.measure, study.config.seed, study.cases[name], experiment.levels)
+        jobs += [*shards, plan_job("merge", inputs, settings, experiment=name)]
     compared = ["estimates.parquet", *map(experiment_file, study.measuring("quantiles"))]
     return [
         *jobs,
-        plan_job("study.estimates:collect", ["estimates.parquet", "estimates.csv"], estimated, {}),
-        plan_job("replication.verdicts:compare", ["comparison.parquet"], compared, {"published": study.published}),
+        plan_job("estimates", [*map(experiment_file, study.measuring("probability"))]),
+        plan_job("compare", compared, sources={"published.yaml": study.published} if study.published else {}),
     ]
 
 
 def work(case: Case) -> float:
     """Of one sample, in uniform points."""
-    method = registry.METHODS.get(case["method"], registry.METHODS["tilted"])
-    return sample_work(question_of(case)) * method.cost
+    return sample_work(case.question) * registry.METHODS.get(case.method, registry.METHODS["tilted"]).cost
 
 
 def _shard_size(study: Study, name: str, cases: list[Case]) -> int:
     """It does not depend on the number of samples, so raising that keeps the full shards."""
     experiment = study.experiments[name]
     if experiment.measure == "picture":
-        return max(case["samples"] for case in cases)
+        return max(case.samples for case in cases)
     if experiment.replications:
-        cost, unit = sum(work(case) * case["samples"] for case in cases), 1
+        cost, unit = sum(work(case) * case.samples for case in cases), 1
     else:
-        cost, unit = sum(map(work, cases)), max(block_size(question_of(case)) for case in cases)
+        cost, unit = sum(map(work, cases)), max(block_size(case.question) for case in cases)
     if experiment.shard_samples:
         return math.ceil(experiment.shard_samples / unit) * unit
     units = max(_SHARD_WORK / cost / unit, 1)
@@ -61,35 +57,29 @@ def _shards(study: Study, name: str) -> list[Job]:
     cases = [
         case
         for case in study.cases[name]
-        if experiment.measure == "quantiles" or not registry.is_exact(question_of(case), case["method"])
+        if experiment.measure == "quantiles" or not registry.is_exact(case.question, case.method)
     ]
     if not cases:
         return []
     size = _shard_size(study, name, cases)
-    totals = [experiment.replications or case["samples"] for case in cases]
+    totals = [experiment.replications or case.samples for case in cases]
     count = math.ceil(max(totals) / size)
     if (planned := sum(math.ceil(total / size) for total in totals)) > MAX_PIECES:
         message = (
             f"{planned:,} shards times cases are beyond the limit of {MAX_PIECES:,}; raise shard_samples above {size:,}"
         )
         raise study.document.error(("experiments", name) if study.config.experiments else (), message)
-    task = f"study.measures.{_SAMPLED_BY.get(experiment.measure, experiment.measure)}:sample"
-    loads = tuple(sorted({module for case in cases for module in _loaded_modules(case)}))
+    costs = [work(case) * (case.samples if experiment.replications else 1) for case in cases]
+    points = max(case.question.capacity for case in cases)
     jobs = []
     for index in range(count):
-        pieces = []
-        for case, total in zip(cases, totals, strict=True):
+        pieces, seconds = [], Job.seconds
+        for case, total, cost in zip(cases, totals, costs, strict=True):
             if (start := index * size) < (stop := min(start + size, total)):
-                so_far = case.copy()
-                so_far["samples"] = case["samples"] if experiment.replications else stop
-                pieces.append(Piece(case=so_far, start=start, stop=stop))
-        parameters = {"seed": study.config.seed, "pieces": pieces}
-        jobs.append(plan_job(task, [f"shards/{name}/{index}.parquet"], [], parameters, loads))
+                # A full shard does not know how many samples follow it, so it is kept when they are raised.
+                pieces.append(Piece(case if experiment.replications else replace(case, samples=stop), start, stop))
+                seconds += (stop - start) * cost / _WORK_IN_A_SECOND
+        settings = Sampling(experiment.measure, study.config.seed, tuple(pieces))
+        job = plan_job("simulate", settings=settings, experiment=name, shard=index)
+        jobs.append(replace(job, seconds=seconds, points=points))
     return jobs
-
-
-def _loaded_modules(case: Case) -> list[str]:
-    question, methods = question_of(case), [case["method"]]
-    if methods == [registry.AUTO]:
-        methods = [method for method in registry.applicable(question) if method in auto.CANDIDATES]
-    return [f"kernels.statistics.{question.statistic}", *(f"estimators.methods.{method}" for method in methods)]

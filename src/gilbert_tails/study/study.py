@@ -5,15 +5,17 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.replication.published import read_published
-from gilbert_tails.store.tables import Row
-from gilbert_tails.study.cases import Case, question_of
+from gilbert_tails.store.files import shown
+from gilbert_tails.store.sources import SHIPPED, own_or_shipped
+from gilbert_tails.study.cases import Case
 from gilbert_tails.study.config import grids
 from gilbert_tails.study.config.keys import Config, Experiment, validate
-from gilbert_tails.study.config.reading import Document, read_file, read_override
+from gilbert_tails.study.config.reading import Document, as_yaml_reads, read_file, read_override
 
 REFERENCE = "reference"
 _MOST_EXTENDED = 10
@@ -27,10 +29,19 @@ class Study:
     experiments: dict[str, Experiment]
     cases: dict[str, tuple[Case, ...]]
     templates: Path | None
-    published: list[Row]
+    published: Path | None
 
     def measuring(self, *measures: str) -> list[str]:
         return [name for name, experiment in self.experiments.items() if experiment.measure in measures]
+
+    def lines_of(self, experiment: str) -> list[str]:
+        """Where the config defines an experiment, and then changes it, each as `file:line`."""
+        places = self.document.places.get(("experiments", experiment) if self.config.experiments else ("events",), [])
+        return [f"{shown(file, self.project)}:{line}" if line else file for file, line in places]
+
+    def as_plain_values(self) -> dict[str, Any]:
+        """The config as users' own rules see it."""
+        return {"extra": {}, **as_yaml_reads(self.document.tree), "name": self.config.name, "seed": self.config.seed}
 
 
 def default_config(project: Path) -> str:
@@ -70,8 +81,10 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
         experiments,
         _cases(document, config, experiments),
         _existing(project, document, "templates") if config.templates else None,
-        read_published(_existing(project, document, "published")) if config.published else [],
+        _existing(project, document, "published") if config.published else None,
     )
+    if study.published:
+        read_published(study.published)  # Its mistakes are refused now, not after the simulations.
     for name in study.measuring("coverage"):
         _check_reference(study, name)
     return study
@@ -93,12 +106,16 @@ def _existing(project: Path, document: Document, key: str) -> Path:
 def _read_extended(project: Path, path: Path, room: int) -> Document:
     document = read_file(path)
     for key in ("templates", "published"):  # These lie beside the file that names them, or else in the project.
-        if isinstance(named := document.tree.get(key), str) and named and (path.parent / named).exists():
-            document.tree[key] = str((path.parent / named).absolute())
+        beside = SHIPPED if path.parent == SHIPPED / "config" else path.parent
+        if isinstance(named := document.tree.get(key), str) and named and (beside / named).exists():
+            document.tree[key] = str((beside / named).absolute())
     parent = document.tree.pop("extends", None)
     if parent is None:
         return document
-    candidates = (path.parent / str(parent), project / str(parent), project / "config" / f"{parent}.yaml")
+    candidates = (
+        path.parent / str(parent),
+        *(own_or_shipped(project, name) for name in (str(parent), f"config/{parent}.yaml")),
+    )
     found = next((file for file in candidates if file.is_file() and not file.samefile(path)), None)
     if found is None or not room:
         reason = f"cannot find {parent!r:.60}" if room else "the files extend each other in a circle"
@@ -129,7 +146,7 @@ def _check_reference(study: Study, name: str) -> None:
         raise study.document.error(
             key, f"no experiment of this name measures probabilities; {suggest(reference, known)}"
         )
-    answered = {question_of(case).identity for case in study.cases[reference]}
+    answered = {case.question.identity for case in study.cases[reference]}
     for case in study.cases[name]:
-        if question_of(case).identity not in answered:
-            raise study.document.error(key, f"'{reference}' has no value for {case['id']}; add that case to it")
+        if case.question.identity not in answered:
+            raise study.document.error(key, f"'{reference}' has no value for {case.id}; add that case to it")

@@ -1,58 +1,65 @@
-"""Carry out one order: `python -m gilbert_tails.workflow.job ORDER`."""
+"""`gilbert-tails job`: the command in every rule. It runs one task, and stores each output with its record."""
 
-import gc
+import argparse
+import json
 import os
 import sys
 from pathlib import Path
 
-from gilbert_tails.errors import InputError
+from gilbert_tails.errors import FAILURE, InputError
 from gilbert_tails.store import records
-from gilbert_tails.store.files import file_digest, read_json
-from gilbert_tails.store.jobs import Job, Place
-from gilbert_tails.store.sources import changed_code, short_digest
+from gilbert_tails.store.files import file_digest, short_digest, write_atomically
+from gilbert_tails.store.jobs import Job
+from gilbert_tails.store.sources import changed_code
 from gilbert_tails.store.tables import parquet_bytes
+from gilbert_tails.tasks import TASKS, code_of, perform
 
-FAILURE = "gilbert-tails: error: "
 
-
-def _checked_inputs(folder: Path, recipes: dict[str, str]) -> dict[str, str | None]:
-    digests = {file: file_digest(folder / file) for file in recipes}
-    for file, recipe in recipes.items():
+def carry_out(job: Job, folder: Path) -> None:
+    inputs = {file: file_digest(folder / file) for file in job.inputs}
+    for file, digest in inputs.items():
         record = records.read_record(folder, file)
-        if record is None or (record.sha256, record.job.recipe) != (digests[file], recipe):
-            raise InputError(f"{folder / file} changed during the run; run again to rebuild it")
-    return digests
-
-
-def _check_sources(job: Job, place: Place) -> None:
-    changed = [source for source, _ in changed_code(job.code.items())]
-    for name, digest in job.templates.items():
-        if not any(short_digest(folder / name) == digest for folder in place.templates):
-            changed.append(name)
+        if record is None or record.sha256 != digest:
+            raise InputError(f"{folder / file} does not match its record; build again to repair it")
+    code, sources = code_of(job), job.source_digests
+    products = perform(job, folder)
+    for name, path in job.sources.items():
+        write_atomically(records.source_path(folder, sources[name]), path.read_bytes())
+    changed = [file for file, _ in changed_code(code.items())]
+    changed += [str(path) for name, path in job.sources.items() if short_digest(path) != sources[name]]
     if changed:
-        raise InputError(f"{changed[0]} changed during the run; run again")
-
-
-def carry_out(order_file: Path) -> None:
-    order = read_json(order_file)
-    job = Job(**order["job"])
-    place = Place(Path(order["folder"]), tuple(map(Path, order["templates"])), order["rule"]["name"])
-    inputs = _checked_inputs(place.folder, order["input_recipes"])
-    products = job.perform(place)
-    _check_sources(job, place)
-    record = records.describe(job, order["rule"], inputs)
+        raise InputError(f"{changed[0]} changed during the run; build again")
+    made = records.describe(job, code, inputs)
     for file, product in zip(job.outputs, products, strict=True):
-        data = product if isinstance(product, bytes) else parquet_bytes(product, record)
-        records.store(place.folder, file, data, record)
+        records.store(folder, file, product if isinstance(product, bytes) else parquet_bytes(product, made), made)
 
 
-if __name__ == "__main__":
-    # Most jobs take a second, a third of which would go to collecting garbage among imports and at exit.
-    gc.set_threshold(200_000)
+def _read(arguments: list[str]) -> tuple[Job, Path]:
+    parser = argparse.ArgumentParser("gilbert-tails job", description="The settings are JSON on standard input.")
+    parser.add_argument("task", choices=TASKS)
+    parser.add_argument("--inputs", nargs="*", default=[], help="files that other jobs made")
+    parser.add_argument("--sources", nargs="*", type=Path, default=[], help="files of the project, such as templates")
+    parser.add_argument("--outputs", nargs="+", required=True, help="all below results/NAME/")
+    given = parser.parse_args(arguments)
+    folder = Path(*Path(given.outputs[0]).parts[:2])
     try:
-        carry_out(Path(sys.argv[1]))
+        parameters = dict(json.load(sys.stdin))
+        sources = dict(zip(parameters.pop("sources", []), given.sources, strict=True))
+        outputs, inputs = (
+            [str(Path(file).relative_to(folder)) for file in each] for each in (given.outputs, given.inputs)
+        )
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{error}; `gilbert-tails build --dry-run --printshellcmds` shows each job's command"
+        ) from None
+    return Job(given.task, outputs, inputs, parameters, sources), folder
+
+
+def run(arguments: list[str]) -> None:
+    try:
+        carry_out(*_read(arguments))
     except (InputError, OSError) as error:
         sys.stdout.flush()
         sys.exit(f"{FAILURE}{error}")
     sys.stdout.flush()
-    os._exit(0)
+    os._exit(0)  # Most jobs take a second, and an orderly exit would add a fifth to that.

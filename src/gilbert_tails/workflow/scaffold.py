@@ -1,24 +1,28 @@
-"""`gilbert-tails init`: copy the workflow into a new folder."""
+"""`gilbert-tails init`: lay out a project that uses the packaged rules."""
 
 import shutil
 from pathlib import Path
 
 from gilbert_tails.errors import InputError
+from gilbert_tails.store.sources import SHIPPED
 
-_PACKAGE = Path(__file__).parents[1]
-_PARTS = ("Snakefile", "workflow", "profiles", "paper", "config")
-_STARTER = "config/examples/plane.yaml"
+_FILES = {
+    "Snakefile": "workflow/starter/Snakefile",
+    "README.md": "workflow/starter/README.md",
+    ".gitignore": "workflow/starter/gitignore",
+    "config/study.yaml": "workflow/starter/study.yaml",
+    "config/schema.json": "config/schema.json",
+    "paper/main.tex.j2": "paper/study/main.tex.j2",
+}
+_OPTIONAL = ("README.md", ".gitignore")  # A new repository often has these already.
 
 
 def lay_out(target: Path) -> None:
-    # A wheel carries the files; an editable install finds them in the checkout.
-    source = _PACKAGE / "project" if (_PACKAGE / "project").is_dir() else _PACKAGE.parents[1]
     if target.exists() and not target.is_dir():
         raise InputError(f"{target} is a file; name a folder")
-    if taken := [part for part in _PARTS if (target / part).exists()]:
+    if taken := [file for file in _FILES if (target / file).exists() and file not in _OPTIONAL]:
         raise InputError(f"{target} already holds {', '.join(taken)}; choose another folder")
-    target.mkdir(parents=True, exist_ok=True)
-    for part in _PARTS:
-        (shutil.copytree if (source / part).is_dir() else shutil.copyfile)(source / part, target / part)
-    starter = (source / _STARTER).read_text(encoding="utf-8").replace("../schema.json", "schema.json")
-    (target / "config/study.yaml").write_text(starter, encoding="utf-8")
+    for file, source in _FILES.items():
+        if not (target / file).exists():
+            (target / file).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(SHIPPED / source, target / file)

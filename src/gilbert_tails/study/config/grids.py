@@ -8,7 +8,7 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import registry
 from gilbert_tails.model.events import parse_event
-from gilbert_tails.study.cases import Case, question_of
+from gilbert_tails.study.cases import Case
 from gilbert_tails.study.config.keys import Config, Experiment, Grid
 
 MAX_CASES = 5_000
@@ -71,7 +71,7 @@ def expand(name: str, measure: str, grids: list[dict[str, Any]]) -> tuple[Case, 
             raise InputError(f"two grids both hold {case_id}; remove one")
         cases[case_id] = Case(
             id=case_id,
-            window=list(window),
+            window=window,
             intensity=intensity,
             radius=radius,
             event=event,
@@ -102,13 +102,13 @@ def _ids(name: str, measure: str, cells: list[tuple[Any, ...]]) -> list[str]:
 
 
 def _check(measure: str, case: Case) -> None:
-    question, method = question_of(case), case["method"]
-    registry.check(question, method, case["gamma"])
+    question, method = case.question, case.method
+    registry.check(question, method, case.gamma)
     if method not in _METHODS.get(measure, registry.NAMES):
         raise InputError(f"the methods for {measure} are {', '.join(_METHODS[measure])}")
     if measure in ("convergence", "coverage", "picture") and registry.is_exact(question, method):
-        raise InputError(f"'{case['event']}' is known exactly, which leaves no {measure} to show")
-    if measure in ("coverage", "picture") and case["samples"] > 10**6:
+        raise InputError(f"'{case.event}' is known exactly, which leaves no {measure} to show")
+    if measure in ("coverage", "picture") and case.samples > 10**6:
         raise InputError(f"{measure} takes at most 1e6 samples")
     if measure == "picture" and (question.statistic != "edges" or question.model.dimension > 2):
         raise InputError("pictures show the edge count, on a line or in the plane")

@@ -13,8 +13,8 @@ from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.estimators import registry
 from gilbert_tails.model.events import parse_event
 from gilbert_tails.study.config.reading import Document, plain_numbers
+from gilbert_tails.tasks import MEASURES
 
-MEASURES = ("probability", "quantiles", "convergence", "coverage", "picture", "as_printed")
 _NUMBER = {"type": ["number", "string"]}
 _TEXT = {"type": "string"}
 _FLAGS = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(("false", "no", "off"), False)
@@ -149,6 +149,7 @@ class Config(Grid):
     links: Annotated[bool, BeforeValidator(_flag)] = Field(
         default=True, description="Link numbers to their provenance."
     )
+    extra: dict[str, Any] = Field(default={}, description="For your own rules; passed on unchecked.")
     experiments: dict[Name, Experiment] = {}
     figures: dict[Name, Figure] | None = Field(default=None, description="Default: one for each experiment.")
 

@@ -1,5 +1,6 @@
 """Read YAML as people save it: every scalar stays text, and every key keeps its place for error messages."""
 
+import contextlib
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,21 +21,39 @@ _NAMED_BY_USER = (("experiments",), ("figures",))
 _PLURALS = {"window": "windows", "intensity": "intensities", "radius": "radii", "event": "events", "method": "methods"}
 
 
+class Unquoted(str):
+    """A scalar that YAML itself might read as a number or a switch."""
+
+
+def as_yaml_reads(value: Any) -> Any:
+    """A tree of texts with the types that Snakemake's own reader would give them."""
+    if isinstance(value, dict):
+        return {key: as_yaml_reads(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [*map(as_yaml_reads, value)]
+    if isinstance(value, Unquoted) and re.fullmatch(r"[\w.+~-]*", value):
+        with contextlib.suppress(yaml.YAMLError, ValueError):
+            if isinstance(typed := yaml.safe_load(value), int | float | None):
+                return typed
+    return str(value)
+
+
 @dataclass
 class Document:
     origin: str
     tree: dict[str, Any] = field(default_factory=dict)
-    places: dict[Key, str] = field(default_factory=dict)
+    places: dict[Key, list[tuple[str, int | None]]] = field(default_factory=dict)  # each file and line that sets a key
 
     def error(self, key: Key, message: str) -> InputError:
-        known = (self.places[key[:size]] for size in range(len(key), 0, -1) if key[:size] in self.places)
+        known = (self.places[key[:size]][-1] for size in range(len(key), 0, -1) if key[:size] in self.places)
+        file, line = next(known, (self.origin, None))
         name = ".".join(part for part in key if isinstance(part, str))
-        return InputError(": ".join(filter(None, (next(known, self.origin), name, message))))
+        return InputError(": ".join(filter(None, (f"{file}, line {line}" if line else file, name, message))))
 
     def update(self, other: "Document") -> None:
         """Mappings merge; anything else is replaced."""
         self.tree = _merged(self.tree, other.tree)
-        self.places |= other.places
+        self.places |= {key: self.places.get(key, []) + places for key, places in other.places.items()}
 
 
 def _merged(base: Any, change: Any) -> Any:
@@ -95,9 +114,8 @@ class _Converter:
     numbered: bool
     count: int = 0
 
-    def _place(self, node: yaml.Node) -> str:
-        origin = self.document.origin
-        return f"{origin}, line {node.start_mark.line + 1}" if self.numbered else origin
+    def _place(self, node: yaml.Node) -> list[tuple[str, int | None]]:
+        return [(self.document.origin, node.start_mark.line + 1 if self.numbered else None)]
 
     def convert(self, node: yaml.Node, key: Key, depth: int = 0) -> Any:
         self.count += 1
@@ -113,7 +131,7 @@ class _Converter:
         if isinstance(node, yaml.SequenceNode):
             self.document.places |= {(*key, index): self._place(item) for index, item in enumerate(node.value)}
             return [self.convert(item, (*key, index), depth + 1) for index, item in enumerate(node.value)]
-        return node.value
+        return node.value if getattr(node, "style", None) else Unquoted(node.value)
 
     def _mapping(self, node: yaml.MappingNode, key: Key, depth: int) -> dict[str, Any]:
         inherited: dict[str, Any] = {}
@@ -128,7 +146,9 @@ class _Converter:
                         raise self.document.error(key, "'<<' merges mappings only")
                     inherited = self.convert(parent, key, depth + 1) | inherited
                 continue
-            if key not in _NAMED_BY_USER:
+            if key[:1] == ("extra",):
+                typed = name = name_node.value
+            elif key not in _NAMED_BY_USER:
                 name = _PLURALS.get(typed, typed.replace("-", "_").replace(" ", "_"))
             self.document.places[(*key, name)] = self._place(name_node)
             if name in own:

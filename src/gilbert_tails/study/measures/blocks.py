@@ -7,22 +7,22 @@ from typing import Any
 
 from gilbert_tails.estimators.streams import Run, block_size
 from gilbert_tails.estimators.summary import Summary
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, read_rows, to_table
-from gilbert_tails.study.cases import question_of
+from gilbert_tails.study.cases import Sampling
 
 _MOMENTS = [field.name for field in dataclasses.fields(Summary) if field.name != "log_largest"]
 
 
-def sample(job: Job, place: Place, run_type: type[Run] = Run) -> list[Any]:
+def sample(place: Place, settings: Sampling, run_type: type[Run] = Run) -> list[Any]:
     rows: list[Row] = []
-    for piece in job.parameters["pieces"]:
-        case = piece["case"]
-        run = run_type(question_of(case), case["method"], job.parameters["seed"], case["gamma"])
-        shared = {"case": case["id"], "method": run.method, "settings": json.dumps(run.sampler.settings)}
+    for piece in settings.pieces:
+        case = piece.case
+        run = run_type(case.question, case.method, settings.seed, case.gamma)
+        shared = {"case": case.id, "method": run.method, "settings": json.dumps(run.sampler.settings)}
         total = Summary()
-        for index in run.blocks(piece["stop"])[piece["start"] // block_size(run.question) :]:
-            block = run.block(index, piece["stop"])
+        for index in run.blocks(piece.stop)[piece.start // block_size(run.question) :]:
+            block = run.block(index, piece.stop)
             total += block
             rows.append(shared | {"block": index} | {name: getattr(block, name) for name in _MOMENTS})
         # Only the largest samples of all can matter, so they are kept once for each case.
@@ -30,10 +30,10 @@ def sample(job: Job, place: Place, run_type: type[Run] = Run) -> list[Any]:
     return [to_table(rows)]
 
 
-def running_totals(job: Job, place: Place) -> Iterator[tuple[Row, Summary]]:
+def running_totals(place: Place) -> Iterator[tuple[Row, Summary]]:
     """Each block's row, and the summary of its case so far. Shards are read one at a time."""
     totals: dict[str, Summary] = {}
-    for file in job.inputs:
+    for file in place.inputs:
         for row in read_rows(place.folder / file):
             block = Summary(**{name: row[name] for name in _MOMENTS}, log_largest=tuple(row["log_largest"] or ()))
             totals[row["case"]] = totals.get(row["case"], Summary()) + block

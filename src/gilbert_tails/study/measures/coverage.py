@@ -6,45 +6,45 @@ from gilbert_tails.errors import InputError
 from gilbert_tails.estimators.conclusion import binomial_interval, conclude
 from gilbert_tails.estimators.streams import Run, stream
 from gilbert_tails.estimators.summary import summarise
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, read_rows, to_table
-from gilbert_tails.study.cases import question_of, setting_of
+from gilbert_tails.study.cases import Merging, Sampling
 from gilbert_tails.study.estimates import most_precise
 
 
-def sample(job: Job, place: Place) -> list[Any]:
-    seed, rows = job.parameters["seed"], []
-    for piece in job.parameters["pieces"]:
-        case = piece["case"]
-        run = Run(question_of(case), case["method"], seed, case["gamma"])
-        for index in range(piece["start"], piece["stop"]):
+def sample(place: Place, settings: Sampling) -> list[Any]:
+    seed, rows = settings.seed, []
+    for piece in settings.pieces:
+        case = piece.case
+        run = Run(case.question, case.method, seed, case.gamma)
+        for index in range(piece.start, piece.stop):
             rng = stream(seed, f"{run.question.identity} {run.method} coverage", index)
-            summary = summarise(run.sampler.draw(rng, case["samples"]))
+            summary = summarise(run.sampler.draw(rng, case.samples))
             result = conclude(run.question, run.method, seed, {}, summary)
             rows.append(
-                {"case": case["id"], "replication": index, "method": run.method}
+                {"case": case.id, "replication": index, "method": run.method}
                 | {"ci_low": result.ci_low, "ci_high": result.ci_high, "warned": bool(result.warnings)}
             )
     return [to_table(rows)]
 
 
-def merge(job: Job, place: Place) -> list[Any]:
-    *shards, reference_file = job.inputs
+def merge(place: Place, settings: Merging) -> list[Any]:
+    *shards, reference_file = place.inputs
     references = most_precise(read_rows(place.folder / reference_file))
-    runs: dict[str, list[Row]] = {case["id"]: [] for case in job.parameters["cases"]}
+    runs: dict[str, list[Row]] = {case.id: [] for case in settings.cases}
     for file in shards:
         for row in read_rows(place.folder / file):
             runs[row["case"]].append(row)
     rows = []
-    for case in job.parameters["cases"]:
-        own, reference = runs[case["id"]], references[question_of(case).identity]
+    for case in settings.cases:
+        own, reference = runs[case.id], references[case.question.identity]
         if not reference["estimate"]:
             raise InputError(f"{reference['id']} is no reference for coverage: it is 0 or below the range of a double")
         covers = [run["ci_low"] <= reference["estimate"] <= run["ci_high"] for run in own]
         silent_misses = sum(not (covered or run["warned"]) for covered, run in zip(covers, own, strict=True))
         low, high = binomial_interval(sum(covers), len(own))
         rows.append(
-            setting_of(case, job.parameters["seed"])
+            case.setting(settings.seed)
             | {"method": own[0]["method"], "replications": len(own), "reference": reference["id"]}
             | {"coverage": sum(covers) / len(own), "coverage_low": low, "coverage_high": high}
             | {"warned": sum(run["warned"] for run in own) / len(own), "silent_misses": silent_misses / len(own)}

@@ -15,9 +15,9 @@ from gilbert_tails.estimators.sampler import Rng
 from gilbert_tails.estimators.streams import stream
 from gilbert_tails.kernels.proposals.uniform import Uniform
 from gilbert_tails.model.question import Question
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, read_rows, to_table
-from gilbert_tails.study.cases import Case, question_of, setting_of
+from gilbert_tails.study.cases import Case, Sampling
 
 
 def _proposal(question: Question, method: str) -> Any:
@@ -38,24 +38,24 @@ def _candidate(question: Question, method: str, proposal: Any, rng: Rng) -> tupl
 
 
 def _picture(case: Case, seed: int) -> Row:
-    question, method = question_of(case), case["method"]
+    question, method = case.question, case.method
     proposal, rng = _proposal(question, method), stream(seed, f"{question.identity} {method} picture")
-    candidates = (_candidate(question, method, proposal, rng) for _ in range(case["samples"]))
+    candidates = (_candidate(question, method, proposal, rng) for _ in range(case.samples))
     log_value, points = max(candidates, key=lambda candidate: candidate[0] + rng.gumbel())
     # degrees[i]: the edges that point i brings with it
     degrees = [int((((points[:index] - point) ** 2).sum(axis=1) <= 1).sum()) for index, point in enumerate(points)]
     model = question.model
     return (
-        setting_of(case, seed)
+        case.setting(seed)
         | {"limit": question.limit, "mean_edges": model.mean_edges, "mean_points": model.mean_points}
         | {"point_count": len(points), "edge_count": sum(degrees), "value": float(np.exp(log_value))}
         | {"points": (points * model.radius).tolist(), "degrees": degrees}
     )
 
 
-def sample(job: Job, place: Place) -> list[Any]:
-    return [to_table([_picture(piece["case"], job.parameters["seed"]) for piece in job.parameters["pieces"]])]
+def sample(place: Place, settings: Sampling) -> list[Any]:
+    return [to_table([_picture(piece.case, settings.seed) for piece in settings.pieces])]
 
 
-def merge(job: Job, place: Place) -> list[Any]:
-    return [to_table(read_rows(place.folder / job.inputs[0]))]
+def merge(place: Place) -> list[Any]:
+    return [to_table(read_rows(place.folder / place.inputs[0]))]

@@ -7,9 +7,9 @@ from typing import Any
 from gilbert_tails.estimators.conclusion import conclude, exactly
 from gilbert_tails.estimators.summary import Summary
 from gilbert_tails.model import closed_forms
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, to_table
-from gilbert_tails.study.cases import Case, question_of, setting_of
+from gilbert_tails.study.cases import Case, Merging
 from gilbert_tails.study.measures.blocks import running_totals
 
 COLUMNS = {
@@ -47,7 +47,7 @@ COLUMNS = {
 
 
 def estimate_row(case: Case, seed: int, sampled: tuple[Row, Summary] | None) -> Row:
-    question = question_of(case)
+    question = case.question
     block, total = sampled or ({}, Summary())
     if sampled:
         result = conclude(question, block["method"], seed, json.loads(block["settings"]), total)
@@ -58,24 +58,24 @@ def estimate_row(case: Case, seed: int, sampled: tuple[Row, Summary] | None) -> 
     z = None
     if log_exact is not None and total.squares:
         z = -math.expm1(min(log_exact - total.log_mean, 700)) / total.rel_error
-    row = setting_of(case, seed) | result.to_dict()
+    row = case.setting(seed) | result.to_dict()
     row |= {
         "variance_rel_error": total.variance_rel_error,
         "log10_exact": (log_exact or 0.0) / math.log(10) if known else None,
         "z_exact": z,
         "mean_edges": question.model.mean_edges,
         "limit": question.limit,
-        "requested_method": case["method"],
+        "requested_method": case.method,
         "gamma": result.settings.get("gamma"),
         "settings": json.dumps(result.settings),
     }
     return {name: row[name] for name in COLUMNS}
 
 
-def estimate_rows(job: Job, place: Place) -> list[Row]:
-    final = {row["case"]: (row, total) for row, total in running_totals(job, place)}
-    return [estimate_row(case, job.parameters["seed"], final.get(case["id"])) for case in job.parameters["cases"]]
+def estimate_rows(place: Place, settings: Merging) -> list[Row]:
+    final = {row["case"]: (row, total) for row, total in running_totals(place)}
+    return [estimate_row(case, settings.seed, final.get(case.id)) for case in settings.cases]
 
 
-def merge(job: Job, place: Place) -> list[Any]:
-    return [to_table(estimate_rows(job, place), COLUMNS)]
+def merge(place: Place, settings: Merging) -> list[Any]:
+    return [to_table(estimate_rows(place, settings), COLUMNS)]

@@ -9,42 +9,40 @@ from scipy.special import bdtrik
 from gilbert_tails import values
 from gilbert_tails.estimators.conclusion import CONFIDENCE
 from gilbert_tails.estimators.streams import block_size, stream
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, read_rows, to_table
-from gilbert_tails.study.cases import Case, question_of, setting_of
+from gilbert_tails.study.cases import Case, Merging, Sampling
 
 
-def sample(job: Job, place: Place) -> list[Any]:
+def sample(place: Place, settings: Sampling) -> list[Any]:
     from gilbert_tails.estimators.methods.crude import edge_counts  # Merging needs no compiler.
 
     rows = []
-    for piece in job.parameters["pieces"]:
-        question = question_of(piece["case"])
+    for piece in settings.pieces:
+        question = piece.case.question
         size, histogram = block_size(question), Counter[int]()
-        for start in range(piece["start"], piece["stop"], size):
-            rng = stream(job.parameters["seed"], f"{question.identity} quantiles", start // size)
-            histogram.update(edge_counts(question.model, rng, min(size, piece["stop"] - start))[0].tolist())
-        rows += [
-            {"case": piece["case"]["id"], "edges": edges, "count": histogram[edges]} for edges in sorted(histogram)
-        ]
+        for start in range(piece.start, piece.stop, size):
+            rng = stream(settings.seed, f"{question.identity} quantiles", start // size)
+            histogram.update(edge_counts(question.model, rng, min(size, piece.stop - start))[0].tolist())
+        rows += [{"case": piece.case.id, "edges": edges, "count": histogram[edges]} for edges in sorted(histogram)]
     return [to_table(rows)]
 
 
-def merge(job: Job, place: Place) -> list[Any]:
-    histograms = {case["id"]: Counter[int]() for case in job.parameters["cases"]}
-    for file in job.inputs:
+def merge(place: Place, settings: Merging) -> list[Any]:
+    histograms = {case.id: Counter[int]() for case in settings.cases}
+    for file in place.inputs:
         for row in read_rows(place.folder / file):
             histograms[row["case"]][row["edges"]] += row["count"]
-    seed, levels = job.parameters["seed"], job.parameters["levels"]
-    rows = [row for case in job.parameters["cases"] for row in _rows(case, seed, levels, histograms[case["id"]])]
+    seed, levels = settings.seed, settings.levels or ()
+    rows = [row for case in settings.cases for row in _rows(case, seed, levels, histograms[case.id])]
     return [to_table(rows)]
 
 
-def _rows(case: Case, seed: int, levels: list[float], histogram: Counter[int]) -> list[Row]:
+def _rows(case: Case, seed: int, levels: tuple[float, ...], histogram: Counter[int]) -> list[Row]:
     """The histogram's own row, then one for each level and tail."""
     edges, counts = np.array(sorted(histogram.items())).T
-    total, mean = case["samples"], question_of(case).model.mean_edges
-    shared = setting_of(case, seed) | {"event": None, "mean_edges": mean}
+    total, mean = case.samples, case.question.model.mean_edges
+    shared = case.setting(seed) | {"event": None, "mean_edges": mean}
     sample_mean = float(np.average(edges, weights=counts))
     mean_error = float(np.sqrt(np.average((edges - sample_mean) ** 2, weights=counts) / (total - 1)))
     rows = [
@@ -64,7 +62,7 @@ def _rows(case: Case, seed: int, levels: list[float], histogram: Counter[int]) -
             low, high = (np.ceil(bdtrik((1 + side * CONFIDENCE) / 2, total, chance)) for side in (-1, 1))
             rows.append(
                 shared
-                | {"id": f"{case['id']}/{tail}{values.show(level)}", "tail": tail, "level": level, "quantile": quantile}
+                | {"id": f"{case.id}/{tail}{values.show(level)}", "tail": tail, "level": level, "quantile": quantile}
                 | {"quantile_low": order_statistic(int(low)), "quantile_high": order_statistic(int(high) + 1)}
                 | {"deviation": (quantile or 0) / mean - 1}
             )

@@ -15,9 +15,9 @@ from gilbert_tails.estimators.streams import Run
 from gilbert_tails.kernels.proposals.uniform import Uniform
 from gilbert_tails.model import closed_forms
 from gilbert_tails.model.model import Model
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, to_table
-from gilbert_tails.study.cases import question_of
+from gilbert_tails.study.cases import Merging, Sampling, question_of
 from gilbert_tails.study.measures import blocks, probability
 
 
@@ -65,9 +65,9 @@ def _evidence(row: Row) -> Row:
     }
 
 
-def sample(job: Job, place: Place) -> list[Any]:
-    return blocks.sample(job, place, _PrintedRun)
+def sample(place: Place, settings: Sampling) -> list[Any]:
+    return blocks.sample(place, settings, _PrintedRun)
 
 
-def merge(job: Job, place: Place) -> list[Any]:
-    return [to_table([_evidence(row) for row in probability.estimate_rows(job, place)])]
+def merge(place: Place, settings: Merging) -> list[Any]:
+    return [to_table([_evidence(row) for row in probability.estimate_rows(place, settings)])]

@@ -1,0 +1,28 @@
+"""The benchmark's settings."""
+
+from gilbert_tails.study.config.keys import Counts, Events, Positive, Positives, Strict, Windows
+
+
+class Problem(Strict):
+    windows: Windows
+    intensities: Positives
+    events: Events
+    pyregg: str  # its module
+    level: int | None = None  # where pyregg's is not our limit
+
+
+class Settings(Strict):
+    seed: int
+    seconds: Positive
+    rounds: int
+    rel_error: Positive
+    pyregg_grids: tuple[int, ...]
+    pyregg_seconds: Positive
+    pyregg_samples: int
+    headline: Problem
+    upper_event: str
+    area_factors: Positives
+    dimensions: tuple[int, ...]
+    memory_samples: Counts
+    small_command: tuple[str, ...]
+    events: tuple[Problem, ...]

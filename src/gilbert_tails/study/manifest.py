@@ -1,0 +1,32 @@
+"""study.json: how a study was asked for, and the rules that built it."""
+
+import dataclasses
+from dataclasses import dataclass, field
+
+from gilbert_tails.store.files import json_bytes
+from gilbert_tails.store.jobs import Place
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    file: str
+    line: int
+    needs: list[str]  # the rules that make its inputs
+
+
+@dataclass(frozen=True)
+class Manifest:
+    name: str
+    title: str
+    seed: int
+    command: list[str]  # builds the study when it is run in the project's folder
+    config: list[str]  # files, from the project's folder
+    overrides: list[str]
+    rules: dict[str, Rule]
+    project: str = "."  # the way to the project's folder from the one that holds results/
+    experiments: dict[str, list[str]] = field(default_factory=dict)  # each file and line that sets one
+
+
+def write(place: Place, settings: Manifest) -> list[bytes]:
+    return [json_bytes(dataclasses.asdict(settings))]

@@ -1,0 +1,127 @@
+"""What each rule runs. Records name a task by its key here, so a function may move but a key never changes.
+
+A task is a function of a `Place` and, if it has settings, of a dataclass that holds them. It returns bytes or an
+Arrow table for each output, and writes nothing itself. So the audit can run it again and compare.
+"""
+
+import functools
+import importlib
+import re
+import shutil
+import tempfile
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from gilbert_tails.errors import InputError
+from gilbert_tails.store.files import is_below
+from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.sources import code_digests
+from gilbert_tails.study.cases import Sampling
+
+
+@dataclass(frozen=True)
+class Task:
+    function: str  # module:function, or a function of the module that `MEASURES` names
+    outputs: tuple[str, ...]
+    loads: tuple[str, ...] = ()  # files that it loads only at run time; these may hold * and {a setting}
+
+
+TASKS = {
+    "simulate": Task("sample", ("shards/{experiment}/{shard}.parquet",)),
+    "merge": Task("merge", ("experiments/{experiment}.parquet",)),
+    "estimates": Task("study.estimates:collect", ("estimates.parquet", "estimates.csv")),
+    "compare": Task("replication.verdicts:compare", ("comparison.parquet",)),
+    "table": Task("report.render:table", ("tables/{table}.tex", "tables/{table}.parquet")),
+    "figure": Task(
+        "report.figures:draw", ("figures/{figure}.pdf", "figures/{figure}.png"), ("report/plots/{plot}.py",)
+    ),
+    "render": Task("report.render:paper", ("paper.tex", "numbers.parquet")),
+    "paper": Task("report.pdf:compile_paper", ("paper.pdf",)),
+    "arxiv": Task("report.pdf:arxiv", ("arxiv.tar.gz",)),
+    "manifest": Task("study.manifest:write", ("study.json",)),
+    "audit": Task("audit.checks:audit", ("audit.html", "audit.json"), ("audit/*.j2",)),
+    "benchmark_measure": Task(
+        "benchmark.measure:measure", ("benchmark/benchmark.parquet",), ("estimators/**/*.py", "kernels/**/*.py")
+    ),
+    "benchmark": Task(
+        "benchmark.present:present", ("benchmark/benchmark.md", "benchmark/benchmark.pdf", "benchmark/benchmark.png")
+    ),
+}
+
+# For each measure, the module with its `sample` and the module with its `merge`.
+MEASURES = {
+    "probability": ("study.measures.blocks", "study.measures.probability"),
+    "quantiles": ("study.measures.quantiles",) * 2,
+    "convergence": ("study.measures.blocks", "study.measures.convergence"),
+    "coverage": ("study.measures.coverage",) * 2,
+    "picture": ("study.measures.picture",) * 2,
+    "as_printed": ("replication.as_printed",) * 2,
+}
+
+_adapter: Callable[[Any], TypeAdapter[Any]] = functools.cache(TypeAdapter)
+
+
+def plan_job(
+    task: str,
+    inputs: Sequence[str] = (),
+    settings: object = None,
+    sources: Mapping[str, Path] | None = None,
+    **wildcards: object,
+) -> Job:
+    outputs = [pattern.format(**wildcards) for pattern in TASKS[task].outputs]
+    # Defaults are left out, so that a new setting changes no existing job.
+    parameters = _adapter(type(settings)).dump_python(settings, mode="json", exclude_defaults=True) or {}
+    return Job(task, outputs, [*inputs], parameters, dict(sources or {}))
+
+
+def wildcards_of(job: Job) -> dict[str, str]:
+    pattern = (
+        re.sub(r"\\\{(\w+)\\\}", r"(?P<\1>.+)", re.escape(TASKS[job.task].outputs[0])) if job.task in TASKS else ""
+    )
+    match = re.fullmatch(pattern, job.outputs[0])
+    return match.groupdict() if match else {}
+
+
+def _function(job: Job) -> tuple[str, str]:
+    module, _, function = TASKS[job.task].function.rpartition(":")
+    return module or MEASURES[job.parameters["measure"]][function == "merge"], function
+
+
+def _settings(kind: Any, job: Job) -> Any:
+    try:
+        return _adapter(kind).validate_python(job.parameters)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        raise InputError(f"the settings of {job.task}: {'.'.join(map(str, error['loc']))}: {error['msg']}") from None
+
+
+def code_of(job: Job) -> dict[str, str]:
+    """The digest of each source file that the job runs."""
+    loads = [pattern.format_map(job.parameters) for pattern in TASKS[job.task].loads]
+    if job.task == "simulate":
+        loads += _settings(Sampling, job).loaded_files()
+    return code_digests(f"{_function(job)[0].replace('.', '/')}.py", *loads)
+
+
+def perform(job: Job, folder: Path) -> list[Any]:
+    module, name = _function(job)
+    function = getattr(importlib.import_module(f"gilbert_tails.{module}"), name)
+    kind = typing.get_type_hints(function).get("settings")
+    settings = [_settings(kind, job)] if kind else []
+    with tempfile.TemporaryDirectory() as scratch:
+        copies = {Path(scratch, name): path for name, path in job.sources.items() if is_below(name)}
+        for copy, path in copies.items():
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)
+        try:
+            return list(function(Place(folder, job.inputs, job.outputs, Path(scratch)), *settings))
+        except InputError as error:
+            message = str(error)
+            for copy in sorted(copies, reverse=True):  # Users know their own files, not our copies.
+                message = message.replace(str(copy), str(copies[copy]))
+            raise type(error)(message) from None
