@@ -8,13 +8,14 @@ from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size
 from gilbert_tails.estimators.summary import summarise
 from gilbert_tails.model.question import Question
 
-CANDIDATES = ("conditional", "tilted", "clump", "blocked")
+CANDIDATES = ("crude", "conditional", "tilted", "clump", "blocked")
 
 
 def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> str:
     """The thresholds mark where the measured times to a given precision cross. No clock is read here."""
     model, methods = question.model, applicable(question)
     count = pilot_size(4 * model.mean_points)
+    plain = "conditional" if "conditional" in methods else "crude"
 
     def pilot_variance(method: str) -> float:
         return summarise(prepare(method).draw(pilot, count)).relative_variance
@@ -30,5 +31,5 @@ def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) ->
         strong = prepare("tilted").settings["theta"] < (-0.5 if model.dimension == 1 else -1.4)
         return "blocked" if strong and "blocked" in methods else "tilted"
     if "blocked" in methods:
-        return "conditional" if pilot_variance("conditional") < min(5, count / 40) else "blocked"
-    return "conditional" if "conditional" in methods else "crude"
+        return plain if pilot_variance(plain) < min(5, count / 40) else "blocked"
+    return plain

@@ -38,10 +38,30 @@ def _bulk(question: Question, points: Floats) -> tuple[Floats, Floats, Floats]:
     return excess, pairs * (1 + excess), cost
 
 
-def droplets(question: Question) -> Droplets:
+def _long_sides(question: Question) -> list[float]:
+    """A side shorter than a clump confines it instead of its spread."""
+    sides = question.model.sides
+    return [side for side in sides if side > 1] or [max(sides)]
+
+
+def _joined(dimension: int) -> Floats:
+    """For each spread, the chance that two points of the clump are joined."""
+    return np.asarray(gammainc(dimension / 2, 1 / (4 * _SPREADS**2)))
+
+
+def _clump_entropy(dimension: int, density: Floats, size: Floats) -> Floats:
+    """The relative entropy of a Gaussian clump on top of a Poisson bulk. Axes: split, spread."""
+    distance = (np.arange(50) + 0.5) / 10  # from the centre, in spreads
+    shells = ball_volume(dimension) * dimension * distance ** (dimension - 1) / 10
+    peak = size / (density * (2 * math.pi * _SPREADS**2) ** (dimension / 2))
+    lift = peak[..., None] * np.exp(-(distance**2) / 2)
+    return np.asarray(density * _SPREADS**dimension * (((1 + lift) * np.log1p(lift) - lift) @ shells))
+
+
+def _with_free_count(question: Question) -> Droplets:
+    """The clump's points come on top of the bulk's, and the bulk may grow too."""
     model, threshold = question.model, question.limit + 0.5
-    # A side shorter than a clump confines it instead of its spread.
-    long_sides = [side for side in model.sides if side > 1] or [max(model.sides)]
+    long_sides = _long_sides(question)
     dimension, volume = len(long_sides), math.prod(long_sides)
 
     most = max(math.sqrt(2 * threshold / model.pair_chance), model.mean_points)
@@ -51,20 +71,34 @@ def droplets(question: Question) -> Droplets:
     points = np.interp(threshold - clump_edges, edges, candidates)
     excess, _, bulk_cost = _bulk(question, points)
 
-    # Axes: split, spread, distance from the centre in spreads.
-    density = (points / volume)[:, None]
-    joined = gammainc(dimension / 2, 1 / (4 * _SPREADS**2))
+    density, joined = (points / volume)[:, None], _joined(dimension)
     linear = density * ball_volume(dimension) - joined / 2
     size = (np.sqrt(linear**2 + 2 * joined * clump_edges[:, None]) - linear) / joined
-    distance = (np.arange(50) + 0.5) / 10
-    shells = ball_volume(dimension) * dimension * distance ** (dimension - 1) / 10
-    peak = size / (density * (2 * math.pi * _SPREADS**2) ** (dimension / 2))
-    lift = peak[..., None] * np.exp(-(distance**2) / 2)
-    entropy = density * _SPREADS**dimension * (((1 + lift) * np.log1p(lift) - lift) @ shells)
-    cost = entropy + size * np.log(points / model.mean_points)[:, None]
+    cost = _clump_entropy(dimension, density, size) + size * np.log(points / model.mean_points)[:, None]
     best = cost.argmin(axis=1)
     splits = np.arange(_SPLITS)
     return Droplets(size[splits, best], _SPREADS[best], points, excess, bulk_cost + cost[splits, best])
+
+
+def _with_fixed_count(question: Question) -> Droplets:
+    """The clump takes its points from the bulk, whose tilt makes up the edges that are still missing."""
+    model, long_sides = question.model, _long_sides(question)
+    points, chance, dimension = model.mean_points, model.pair_chance, len(long_sides)
+    wanted = max(question.limit + 0.5 - model.mean_edges, 0.0)
+
+    gain = np.maximum(_joined(dimension) - chance, 1e-9)  # in edges, for each pair that moves into the clump
+    clump_pairs = (wanted * np.linspace(1, 0, _SPLITS) ** 2)[:, None] / gain
+    size = np.minimum(np.sqrt(2 * clump_pairs), points - 0.5)
+    pairs = chance * (points**2 - size**2) / 2
+    excess = np.maximum(wanted - gain * size**2 / 2, 0.0) / pairs
+    cost = _clump_entropy(dimension, (points - size) / math.prod(long_sides), size)
+    cost += size + points * np.log1p(-size / points) + pairs * ((1 + excess) * np.log1p(excess) - excess)
+    best = np.arange(_SPLITS), cost.argmin(axis=1)
+    return Droplets(size[best], _SPREADS[best[1]], points - size[best], excess[best], cost[best])
+
+
+def droplets(question: Question) -> Droplets:
+    return (_with_free_count if question.model.count.varies else _with_fixed_count)(question)
 
 
 @functools.lru_cache(maxsize=64)

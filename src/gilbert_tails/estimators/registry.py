@@ -28,12 +28,8 @@ def blocking_width(question: Question) -> float:
     return 1 / 7 if question.model.dimension <= 2 else 1 / 4
 
 
-def _poisson_box(question: Question) -> bool:
-    return question.model.count.varies and not question.model.space.periodic
-
-
 def _edges(question: Question) -> bool:
-    return question.record.counts_edges and _poisson_box(question)
+    return question.record.counts_edges
 
 
 def _tiltable(question: Question) -> bool:
@@ -45,20 +41,15 @@ def _tiltable(question: Question) -> bool:
 def _blockable(question: Question) -> bool:
     *across, along = (side / blocking_width(question) + 1 for side in question.model.sides)
     fits = len(across) < 3 and math.prod(across) * (along + 32) <= _MAX_BLOCKING_CELLS
-    return (
-        question.lower
-        and question.record.grows
-        and question.record.rises_with_edges
-        and fits
-        and _poisson_box(question)
-    )
+    return question.lower and question.record.grows and question.record.rises_with_edges and fits
 
 
 _TILTABLE = "the edge count in dimension 1 to 3, in a window no thinner than 1e-7 radii"
 
 METHODS = {
     "exact": Method(
-        "a closed form, such as that for at most one edge or missing edge on a line",
+        "a closed form, such as that for at most one edge or missing edge on a line, or for a fixed number of "
+        "points on a line to be connected",
         lambda q: closed_forms.log_probability(q) is not None,
     ),
     "crude": Method("nothing", lambda q: True, bounded=True),
@@ -72,12 +63,23 @@ METHODS = {
         lambda q: q.record.grows and q.model.count.varies,
         bounded=True,
     ),
-    "thinning": Method("the lower tail of the edge count", lambda q: _edges(q) and q.lower, 3, takes_gamma=True),
-    "clustering": Method("the upper tail of the edge count", lambda q: _edges(q) and not q.lower, 3, takes_gamma=True),
+    "thinning": Method(
+        "the lower tail of the edge count, with a Poisson number of points",
+        lambda q: _edges(q) and q.lower and q.model.count.varies,
+        3,
+        takes_gamma=True,
+    ),
+    "clustering": Method(
+        "the upper tail of the edge count, with a Poisson number of points",
+        lambda q: _edges(q) and not q.lower and q.model.count.varies,
+        3,
+        takes_gamma=True,
+    ),
     "tilted": Method(_TILTABLE, _tiltable, 3),
     "clump": Method(f"the upper tail of {_TILTABLE}", lambda q: _tiltable(q) and not q.lower, 10),
     "blocked": Method(
-        f"a lower tail, not of missing edges, in dimension 1 to 3 and at most {_MAX_BLOCKING_CELLS:.0e} cells",
+        "the lower tail of a statistic that grows with every point and edge, "
+        f"in dimension 1 to 3 and at most {_MAX_BLOCKING_CELLS:.0e} cells",
         _blockable,
         10,
     ),

@@ -208,21 +208,30 @@ def _fill_slot(grid: Grid, cell: int, words: tuple[int, ...]) -> None:
 
 
 @inline
-def _fill_images(grid: Grid, point: Point) -> None:
-    """Put in the slots the point's images across every seam, and set of seams, that its ball reaches."""
-    across, seams = point, 0
+def seams_near(grid: Grid, point: Point) -> int:
+    """A bit for each gridded axis along which the point's ball reaches a face."""
+    seams = 0
     for axis in range(len(grid.strides)):
-        side = grid.sides[axis]
-        seams |= (min(point[axis], side - point[axis]) <= 1 + 1e-7) << axis
-        across = tuple_setitem(across, axis, point[axis] + (side if 2 * point[axis] < side else -side))
-    chosen = seams
+        seams |= (min(point[axis], grid.sides[axis] - point[axis]) <= 1 + 1e-7) << axis
+    return seams
+
+
+@inline
+def image_across(grid: Grid, point: Point, seams: int) -> Point:
+    """The copy of a point on a torus that lies just outside the window, across the given seams."""
+    for axis in range(len(grid.strides)):
+        side = grid.sides[axis] * (seams >> axis & 1)
+        point = tuple_setitem(point, axis, point[axis] + (side if 2 * point[axis] < side else -side))
+    return point
+
+
+@inline
+def _fill_images(grid: Grid, point: Point) -> None:
+    seams = chosen = seams_near(grid, point)
     while chosen:
-        image = point
-        for axis in range(len(grid.strides)):
-            image = tuple_setitem(image, axis, across[axis] if chosen >> axis & 1 else point[axis])
-        cell, words = _locate(grid, image)
+        cell, words = _locate(grid, image_across(grid, point, chosen))
         _fill_slot(grid, cell, words)
-        chosen = (chosen - 1) & seams
+        chosen = (chosen - 1) & seams  # the next subset of the seams
 
 
 @inline

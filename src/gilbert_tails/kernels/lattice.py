@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from numba.cpython.unsafe.tuple import tuple_setitem
 
-from gilbert_tails.kernels.grid import Grid, uniform_point
+from gilbert_tails.kernels.grid import Grid, uniform_point, wraps
 from gilbert_tails.kernels.jit import Point, Rng, inline
 
 AXES = 3
@@ -55,6 +55,19 @@ def cell_of(lattice: Lattice, point: Point) -> Cell:
 @inline
 def nearby(lattice: Lattice, cell: Cell, axis: int, steps: int) -> range:
     return range(max(cell[axis] - steps, 0), min(cell[axis] + steps + 1, lattice.shape[axis]))
+
+
+@inline
+def around(lattice: Lattice, grid: Grid, cell: Cell, axis: int, steps: int) -> range:
+    """Like `nearby`, but on a torus it runs on past the seams; `folded` gives the true cells, each once."""
+    if wraps(grid):
+        return range(cell[axis] - steps, cell[axis] - steps + min(2 * steps + 1, lattice.shape[axis]))
+    return nearby(lattice, cell, axis, steps)
+
+
+@inline
+def folded(lattice: Lattice, grid: Grid, axis: int, index: int) -> int:
+    return index % lattice.shape[axis] if wraps(grid) else index
 
 
 @inline

@@ -5,9 +5,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.tuple import tuple_setitem
 from numpy.typing import NDArray
 
-from gilbert_tails.kernels.grid import Grid, point_at, uniform_point
+from gilbert_tails.kernels.grid import Grid, image_across, offset, point_at, seams_near, uniform_point, wraps
 from gilbert_tails.kernels.jit import Members, Point, Rng, State, helper, inline, state
 from gilbert_tails.kernels.lattice import AXES, Cell, Lattice, cell_of, lift, nearby, point_in, unravel
 from gilbert_tails.kernels.vectors import LANES, WEIGHT_BITS, reduce_weights
@@ -27,6 +28,7 @@ class Weights(NamedTuple):
     lattice: Lattice
     footprints: Footprints
     row_length: int  # with zeros on both sides, so that no footprint needs clipping
+    margin: int  # the zeros before a row: enough for the ball of a point's image beyond a seam
     cells: Shorts
     eraser: Shorts  # From offset LANES - n, this takes all of n weights and leaves the rest.
     state: State
@@ -46,15 +48,16 @@ def make_footprints(lattice: Lattice, theta: float) -> Footprints:
 
 
 def make_weights(lattice: Lattice, footprints: Footprints) -> Weights:
-    row_length = lattice.shape[2] + footprints.row_length + LANES
+    margin = 2 * footprints.steps[2] + 1
+    row_length = margin + lattice.shape[2] + max(footprints.row_length, LANES)
     cells = np.zeros(lattice.shape[0] * lattice.shape[1] * row_length, np.uint16)
     eraser = np.repeat(np.array([FULL, 0], np.uint16), LANES)
-    return Weights(lattice, footprints, row_length, cells, eraser, state(total=int))
+    return Weights(lattice, footprints, row_length, margin, cells, eraser, state(total=int))
 
 
 @inline
 def _index(weights: Weights, slab: int, row: int, column: int) -> int:
-    return (slab * weights.lattice.shape[1] + row) * weights.row_length + weights.footprints.steps[2] + column
+    return (slab * weights.lattice.shape[1] + row) * weights.row_length + weights.margin + column
 
 
 @inline
@@ -83,29 +86,43 @@ def weighted_point(weights: Weights, rng: Rng, grid: Grid) -> tuple[Point, float
     while rest >= 0:
         index += 1
         rest -= weights.cells[index]
-    row, column = divmod(index - weights.footprints.steps[2], weights.row_length)
+    row, column = divmod(index - weights.margin, weights.row_length)
     cell = unravel(lattice, row * lattice.shape[2] + column)
     return point_in(rng, grid, lattice, cell), total / (count * float(weights.cells[index]))
 
 
 @inline
-def discourage(weights: Weights, point: Point) -> None:
-    """Apply the footprint of a ball around the point."""
+def _stamp(weights: Weights, cell: Cell, place: int) -> None:
     lattice, (steps, row_length, losses) = weights.lattice, weights.footprints
-    cell, lifted = cell_of(lattice, point), lift(point)
-    place = 0
-    for axis in range(AXES):
-        within = lifted[axis] * lattice.densities[axis] - cell[axis]
-        place = place * _PLACES + min(int(within * _PLACES), _PLACES - 1)
     taken = 0
     for slab in nearby(lattice, cell, 0, steps[0]):
         layer = place * (2 * steps[0] + 1) + slab - cell[0] + steps[0]
         for row in nearby(lattice, cell, 1, steps[1]):
             start = _index(weights, slab, row, cell[2] - steps[2])
-            offset = (layer * (2 * steps[1] + 1) + row - cell[1] + steps[1]) * row_length
+            source = (layer * (2 * steps[1] + 1) + row - cell[1] + steps[1]) * row_length
             for lane in range(0, row_length, LANES):
-                taken += reduce_weights(weights.cells, start + lane, losses, offset + lane)
+                taken += reduce_weights(weights.cells, start + lane, losses, source + lane)
     weights.state[0].total -= taken
+
+
+@inline
+def discourage(weights: Weights, grid: Grid, point: Point) -> None:
+    """Apply the footprint of a ball around the point, and on a torus around its images."""
+    lattice = weights.lattice
+    cell, lifted = cell_of(lattice, point), lift(point)
+    place = 0
+    for axis in range(AXES):
+        within = lifted[axis] * lattice.densities[axis] - cell[axis]
+        place = place * _PLACES + min(int(within * _PLACES), _PLACES - 1)
+    _stamp(weights, cell, place)
+    seams = chosen = seams_near(grid, point) if wraps(grid) else 0
+    while chosen:
+        image, moved = lift(image_across(grid, point, chosen)), cell
+        for axis in range(AXES):
+            turns = (image[axis] > lifted[axis]) - (image[axis] < lifted[axis])
+            moved = tuple_setitem(moved, axis, cell[axis] + turns * lattice.shape[axis])
+        _stamp(weights, moved, place)
+        chosen = (chosen - 1) & seams
 
 
 @inline
@@ -123,25 +140,34 @@ def _farthest(lattice: Lattice, axis: int, cell: int, coordinate: float) -> floa
 
 
 @inline
-def _common_range(lattice: Lattice, grid: Grid, members: Members, axis: int) -> range:
+def _beside(grid: Grid, member: int | np.int64, anchor: Point) -> Point:
+    """A point on the lattice's axes; on a torus, its image nearest to the anchor."""
+    point = point_at(grid, member)
+    if wraps(grid):
+        for axis in range(len(point)):
+            point = tuple_setitem(point, axis, anchor[axis] + offset(grid, axis, anchor[axis], point[axis]))
+    return lift(point)
+
+
+@inline
+def _common_range(lattice: Lattice, grid: Grid, members: Members, anchor: Point, axis: int) -> range:
     low, high = -math.inf, math.inf
     for member in members:
-        coordinate = lift(point_at(grid, member))[axis]
+        coordinate = _beside(grid, member, anchor)[axis]
         low, high = max(low, coordinate - 1), min(high, coordinate + 1)
     first, last = _cells_between(lattice, axis, low, high)
     return range(first, last)
 
 
-@helper
-def erase(weights: Weights, grid: Grid, members: Members) -> None:
-    """Zero the cells that lie wholly within distance 1 of every member."""
+@inline
+def _erase_near(weights: Weights, grid: Grid, members: Members, anchor: Point) -> None:
     lattice = weights.lattice
     taken = 0
-    for slab in _common_range(lattice, grid, members, 0):
-        for row in _common_range(lattice, grid, members, 1):
+    for slab in _common_range(lattice, grid, members, anchor, 0):
+        for row in _common_range(lattice, grid, members, anchor, 1):
             low, high = -math.inf, math.inf
             for member in members:
-                x, y, z = lift(point_at(grid, member))
+                x, y, z = _beside(grid, member, anchor)
                 room = 1 - 1e-6 - _farthest(lattice, 0, slab, x) ** 2 - _farthest(lattice, 1, row, y) ** 2
                 half = math.sqrt(max(room, 0.0))
                 low, high = max(low, z - half), min(high, z + half)
@@ -150,3 +176,16 @@ def erase(weights: Weights, grid: Grid, members: Members) -> None:
                 start = _index(weights, slab, row, column)
                 taken += reduce_weights(weights.cells, start, weights.eraser, max(LANES - (last - column), 0))
     weights.state[0].total -= taken
+
+
+@helper
+def erase(weights: Weights, grid: Grid, members: Members) -> None:
+    """Zero the cells that lie wholly within distance 1 of every member."""
+    first = point_at(grid, members[0])
+    if not wraps(grid):
+        _erase_near(weights, grid, members, first)
+        return
+    seams = seams_near(grid, first)
+    for chosen in range(seams + 1):
+        if chosen & seams == chosen:
+            _erase_near(weights, grid, members, image_across(grid, first, chosen))

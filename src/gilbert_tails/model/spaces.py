@@ -43,6 +43,21 @@ class Box:
         return 1.0 if self.complete else _joined_pairs(self.sides) / self.volume**2
 
     @property
+    def ball_variance(self) -> float:
+        """Roughly the variance of the share of the window that a uniform point's ball covers.
+
+        It takes the ball for a cube whose extent along an axis is the same on average.
+        """
+        dimension = len(self.sides)
+        half = 4 * ball_volume(dimension - 1) / ((dimension + 1) * ball_volume(dimension))
+        second_moment = 1.0
+        for side in self.sides:
+            rim = min(half, max(side - half, 0.0))  # Within this distance of a face the cube loses length.
+            loss = rim**2 / side
+            second_moment *= 1 + (2 * rim**3 / (3 * side) - loss**2) / (min(2 * half, side) - loss) ** 2
+        return self.pair_chance**2 * (second_moment - 1)
+
+    @property
     def _packing_volume(self) -> float:
         """The volume of a tile of space that holds the ball of diameter 1 around every point."""
         return math.prod(side + 1 for side in self.sides)
@@ -107,6 +122,10 @@ class Torus(Box):
     @property
     def pair_chance(self) -> float:
         return 1.0 if self.complete else ball_volume(len(self.sides)) / self.volume
+
+    @property
+    def ball_variance(self) -> float:
+        return 0.0
 
     @property
     def _packing_volume(self) -> float:

@@ -25,8 +25,8 @@ class _Runs:
         self.footprints = make_footprints(self.lattice, theta)
 
     def crossings(self, rng: Rng, count: int) -> Crossings:
-        question = self.question
-        proposal = make_blocked(question.model.mean_points, self.theta < 0, make_weights(self.lattice, self.footprints))
+        question, law = self.question, self.question.model.count
+        proposal = make_blocked(law.mean, law.varies, self.theta < 0, make_weights(self.lattice, self.footprints))
         reach = getattr(statistic_module(question), "REACH", 1.0)
         return run_crossings(question, proposal, rng, np.full(count, question.capacity), reach)
 
@@ -34,10 +34,17 @@ class _Runs:
         return self.crossings(rng, count).outcomes["log_weight"]
 
 
-def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
+def _strongest_tilt(question: Question, pilot: Rng, count: int) -> float:
+    """How far the pilot run goes."""
     model = question.model
-    count = pilot_size(4 * model.mean_points)
-    # The pilot run goes up to the rate at which the Poisson tail rises for each edge spared.
+    if not model.count.varies:
+        return 2.0
+    # This is the rate at which the Poisson tail rises for each edge spared.
     points = float(_Runs(question, 0.0).crossings(pilot, count // 20 + 1).outcomes["crossing"].mean())
-    rate = min(max(math.log(model.mean_points / points), 0.0) / (points * model.pair_chance), 2.0)
+    return min(max(math.log(model.mean_points / points), 0.0) / (points * model.pair_chance), 2.0)
+
+
+def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
+    count = pilot_size(4 * question.model.mean_points)
+    rate = _strongest_tilt(question, pilot, count)
     return tune(lambda theta: Sampler(_Runs(question, theta).draw, {"theta": theta}), -rate, pilot, count)

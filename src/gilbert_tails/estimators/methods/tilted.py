@@ -11,7 +11,12 @@ from gilbert_tails.model.question import Question
 
 def proposal_for(question: Question) -> Tilted:
     model = question.model
-    return make_tilted(Setting(model.volume, model.pair_chance, question.limit + 0.5, question.log_tail))
+    threshold, variance = question.limit + 0.5, model.space.ball_variance
+    return make_tilted(
+        Setting(
+            model.volume, model.pair_chance, threshold, question.log_tail, model.count.fewest, question.lower, variance
+        )
+    )
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 
-from gilbert_tails.kernels.balls import ball_in_box
-from gilbert_tails.kernels.grid import Grid, degree_at, neighbours, point_at
+from gilbert_tails.kernels.balls import ball_in_window
+from gilbert_tails.kernels.grid import Grid, degree_at, neighbours, offset, point_at, wrapped, wraps
 from gilbert_tails.kernels.interfaces import begin, draw, weigh
 from gilbert_tails.kernels.jit import Floats, Point, Rng, State, helper, implements, inline, state
-from gilbert_tails.kernels.lattice import AXES, Cell, Lattice, cell_of, lift, make_lattice, nearby
+from gilbert_tails.kernels.lattice import AXES, Cell, Lattice, around, cell_of, lift, make_lattice
 from gilbert_tails.kernels.proposals.tilted import (
     Tilt,
     Tilted,
@@ -70,18 +70,20 @@ def _bulk_tilt(proposal: Clump, dimension: int, component: int, new: int, mean_d
 
 
 @helper
-def _gaussian_point(rng: Rng, sides: Point, centres: Lattice, cell: Cell, spread: float) -> Point:
-    point = sides
+def _gaussian_point(rng: Rng, grid: Grid, centres: Lattice, cell: Cell, spread: float) -> Point:
+    point = sides = grid.sides
     for axis in range(len(sides)):
         lifted = AXES - len(sides) + axis
         centre = (cell[lifted] + 0.5) * centres.widths[lifted]
         low, high = max(centre - _CUT * spread, 0.0), min(centre + _CUT * spread, sides[axis])
+        if wraps(grid):  # There the Gaussian ends where it would meet itself.
+            low, high = centre - min(_CUT * spread, sides[axis] / 2), centre + min(_CUT * spread, sides[axis] / 2)
         while True:  # From a uniform draw, which stays quick in a window thinner than the spread.
             position = low + rng.random() * (high - low)
             if ((position - centre) / spread) ** 2 < 2 * rng.standard_exponential():
                 break
         point = tuple_setitem(point, axis, position)
-    return point
+    return wrapped(grid, point)
 
 
 @implements(begin, Clump)
@@ -107,8 +109,8 @@ def _draw(proposal: Clump, rng: Rng, grid: Grid, new: int, value: int) -> tuple[
     planted = now.component != _NO_CLUMP
     if planted and rng.random() < proposal.components[now.component].share:
         spread = proposal.components[now.component].spread
-        point = _gaussian_point(rng, grid.sides, proposal.centres, (now.slab, now.row, now.column), spread)
-        ball = ball_in_box(point, grid.sides)
+        point = _gaussian_point(rng, grid, proposal.centres, (now.slab, now.row, now.column), spread)
+        ball = ball_in_window(grid, point)
     else:
         tilt = _bulk_tilt(proposal, len(grid.sides), now.component, new, mean_degree) if planted else steered
         point, ball = attracted_point(rng, grid, tilted.setting, tilt, new)
@@ -130,48 +132,60 @@ def _densest_cell(proposal: Clump, grid: Grid) -> Cell:
     for axis in range(len(centre)):
         total = 0.0
         for member in grid.found[:count]:
-            total += grid.points[member, axis]
+            coordinate = grid.points[member, axis]
+            total += centre[axis] + offset(grid, axis, centre[axis], coordinate) if wraps(grid) else coordinate
         centre = tuple_setitem(centre, axis, total / count)
-    return cell_of(proposal.centres, centre)
+    return cell_of(proposal.centres, wrapped(grid, centre))
 
 
 @inline
-def _fill_masses(proposal: Clump, around: Cell, spread: float) -> None:
+def _fill_masses(proposal: Clump, grid: Grid, spot: Cell, spread: float) -> None:
     centres = proposal.centres
     for axis in range(AXES):
-        for step, cell in enumerate(nearby(centres, around, axis, _STEPS)):
+        for step, cell in enumerate(around(centres, grid, spot, axis, _STEPS)):
             mass = 0.0
             for cells_to_face in (cell + 0.5, centres.shape[axis] - cell - 0.5):
-                mass += math.erf(min(cells_to_face * centres.widths[axis] / spread, _CUT) / math.sqrt(2))
+                cells_to_end = centres.shape[axis] / 2 if wraps(grid) else cells_to_face
+                mass += math.erf(min(cells_to_end * centres.widths[axis] / spread, _CUT) / math.sqrt(2))
             proposal.profiles[0, axis, step] = mass * spread * math.sqrt(math.pi / 2) if mass else 1.0
 
 
 @inline
-def _fill_densities(proposal: Clump, around: Cell, spread: float, point: Point) -> bool:
+def _shortest(grid: Grid, step: float, period: float) -> float:
+    """The size of a step along an axis; on a torus, of the shorter way round."""
+    return min(abs(step), abs(period - abs(step))) if wraps(grid) else abs(step)
+
+
+@inline
+def _fill_densities(proposal: Clump, grid: Grid, spot: Cell, spread: float, point: Point) -> bool:
     """Whether the point lies within reach of a nearby centre; if so, its densities along each axis."""
     centres, lifted = proposal.centres, lift(point)
     for axis in range(AXES):
         width = centres.widths[axis]
-        if abs(lifted[axis] - (around[axis] + 0.5) * width) > _CUT * spread + _STEPS * width:
+        if (
+            _shortest(grid, lifted[axis] - (spot[axis] + 0.5) * width, centres.shape[axis] * width)
+            > _CUT * spread + _STEPS * width
+        ):
             return False
     for axis in range(AXES):
-        for step, cell in enumerate(nearby(centres, around, axis, _STEPS)):
-            z = (lifted[axis] - (cell + 0.5) * centres.widths[axis]) / spread
-            density = math.exp(-z * z / 2) if abs(z) <= _CUT else 0.0
+        for step, cell in enumerate(around(centres, grid, spot, axis, _STEPS)):
+            width = centres.widths[axis]
+            z = _shortest(grid, lifted[axis] - (cell + 0.5) * width, centres.shape[axis] * width) / spread
+            density = math.exp(-z * z / 2) if z <= _CUT else 0.0
             proposal.profiles[1, axis, step] = density / proposal.profiles[0, axis, step]
     return True
 
 
 @helper
-def _log_component(proposal: Clump, grid: Grid, count: int, component: int, around: Cell) -> float:
+def _log_component(proposal: Clump, grid: Grid, count: int, component: int, spot: Cell) -> float:
     """The component's density over the tilted proposal's, summed over the nearby centres."""
     share, spread = proposal.components[component].share, proposal.components[component].spread
-    slabs = len(nearby(proposal.centres, around, 0, _STEPS))
-    rows = len(nearby(proposal.centres, around, 1, _STEPS))
-    columns = len(nearby(proposal.centres, around, 2, _STEPS))
+    slabs = len(around(proposal.centres, grid, spot, 0, _STEPS))
+    rows = len(around(proposal.centres, grid, spot, 1, _STEPS))
+    columns = len(around(proposal.centres, grid, spot, 2, _STEPS))
     products, logs = proposal.work[0, : slabs * rows * columns], proposal.work[1, : slabs * rows * columns]
     products[:], logs[:] = 1.0, 0.0
-    _fill_masses(proposal, around, spread)
+    _fill_masses(proposal, grid, spot, spread)
     densities = proposal.profiles[1]
     common, log_common = 1.0, 0.0
     for index in range(count):
@@ -181,7 +195,7 @@ def _log_component(proposal: Clump, grid: Grid, count: int, component: int, arou
         common *= bulk / entry.tilted
         if not 1e-100 < common < 1e100:
             common, log_common = 1.0, log_common + math.log(common)
-        if not _fill_densities(proposal, around, spread, point_at(grid, index)):
+        if not _fill_densities(proposal, grid, spot, spread, point_at(grid, index)):
             continue
         gain = share * proposal.tilted.setting.volume / bulk
         for slab in range(slabs):
@@ -200,13 +214,15 @@ def _log_component(proposal: Clump, grid: Grid, count: int, component: int, arou
 @implements(weigh, Clump)
 def _weigh(proposal: Clump, grid: Grid, count: int, log_tail: float) -> float:
     now, shape = proposal.state[0], proposal.centres.shape
-    around = _densest_cell(proposal, grid)
-    distance = max(abs(now.slab - around[0]), abs(now.row - around[1]), abs(now.column - around[2]))
+    spot = _densest_cell(proposal, grid)
+    own, distance = (now.slab, now.row, now.column), 0.0
+    for axis in range(AXES):
+        distance = max(distance, _shortest(grid, own[axis] - spot[axis], shape[axis]))
     if now.component != _NO_CLUMP and distance > _STEPS:
         return -math.inf
     log_mixture = math.log(proposal.tilted_chance)
     for component in range(len(proposal.components)):
         chance = proposal.components[component].chance / shape[0] / shape[1] / shape[2]
-        term = math.log(chance) + _log_component(proposal, grid, count, component, around)
+        term = math.log(chance) + _log_component(proposal, grid, count, component, spot)
         log_mixture = np.logaddexp(log_mixture, term)
     return log_tail + log_ratio(proposal.tilted) - log_mixture

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from gilbert_tails.kernels.grid import Grid, degree_at, point_at, uniform_point
 from gilbert_tails.kernels.interfaces import begin, draw, observe, weigh
 from gilbert_tails.kernels.jit import Point, Rng, State, implements, state
-from gilbert_tails.kernels.lattice import Lattice, cell_of, make_lattice, nearby, point_in, unravel
+from gilbert_tails.kernels.lattice import Lattice, around, cell_of, folded, make_lattice, point_in, unravel
 from gilbert_tails.kernels.urn import Urn, index_levels, make_urn, pick, shift
 
 # Bins of side 1/2 and a neighbourhood of 5 x 5 bins, as in the notebook published with the preprint.
@@ -52,10 +52,11 @@ def _draw(proposal: Clustering, rng: Rng, grid: Grid, new: int, value: int) -> t
 def _observe(proposal: Clustering, grid: Grid, statistic: Any, new: int, degree: int, value: int, limit: int) -> None:
     bins = proposal.bins
     cell = cell_of(bins, point_at(grid, new))
-    for slab in nearby(bins, cell, 0, _STEPS):
-        for row in nearby(bins, cell, 1, _STEPS):
-            for column in nearby(bins, cell, 2, _STEPS):
-                index = (slab * bins.shape[1] + row) * bins.shape[2] + column
+    for slab in around(bins, grid, cell, 0, _STEPS):
+        for row in around(bins, grid, cell, 1, _STEPS):
+            for column in around(bins, grid, cell, 2, _STEPS):
+                line = folded(bins, grid, 0, slab) * bins.shape[1] + folded(bins, grid, 1, row)
+                index = line * bins.shape[2] + folded(bins, grid, 2, column)
                 if new < proposal.start:
                     proposal.urn.levels[index] += 1
                 else:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from numba.cpython.unsafe.tuple import tuple_setitem
 
-from gilbert_tails.kernels.balls import ball_in_box, whole_ball
-from gilbert_tails.kernels.grid import Grid, degree_at, squared_distance, uniform_point
+from gilbert_tails.kernels.balls import ball_in_window, whole_ball
+from gilbert_tails.kernels.grid import Grid, degree_at, squared_distance, uniform_point, wrapped, wraps
 from gilbert_tails.kernels.interfaces import begin, draw, weigh
 from gilbert_tails.kernels.jit import Floats, Point, Rng, State, helper, implements, inline, state
 
@@ -26,6 +26,9 @@ class Setting(NamedTuple):
     pair_chance: float  # that two uniform points are joined
     threshold: float
     log_tail: Floats
+    points: int  # their fixed number, or 0 if it varies
+    lower: bool
+    ball_variance: float  # of the share of the window that a uniform point's ball covers
 
 
 class Tilt(NamedTuple):
@@ -59,9 +62,25 @@ def steer(setting: Setting, excess: float, count: int, edges: int, mean_degree: 
     return max(excess + (balance - excess) / damping, (excess - 1) / 2, -0.999), final
 
 
+@inline
+def aim(setting: Setting, count: int, edges: int, mean_degree: float) -> float:
+    """The excess for a fixed number of points, where the edges to come must make up the whole difference.
+
+    Those edges are taken as normal. The excess is then the rate at which the event's chance changes with
+    one more edge: the normal law's hazard, here in a form that is exact at its centre and far out.
+    """
+    to_come, chance = setting.points - count, setting.pair_chance
+    expected = to_come * (mean_degree + (to_come - 1) * chance / 2)
+    variance = expected * (1 - chance) + to_come * (setting.points - 1.0) ** 2 * setting.ball_variance + 1e-300
+    sign = -1.0 if setting.lower else 1.0
+    gap = sign * (setting.threshold - edges - expected)
+    hazard = (gap + math.sqrt(gap * gap + 8 / math.pi * variance)) / (2 * variance)
+    return min(max(sign * hazard, -0.999), 1e30)
+
+
 def make_tilted(setting: Setting) -> Tilted:
-    excess = 0.0
-    for _ in range(100):
+    excess = aim(setting, 0, 0, 0.0) if setting.points else 0.0
+    for _ in range(0 if setting.points else 100):
         excess, _ = steer(setting, excess, 0, 0, 0.0)
     variables = state(excess=float, final=float, mean_degree=float, ratio=float, log_ratio=float)
     return Tilted(setting, float(excess), variables)
@@ -86,8 +105,11 @@ def linear_density(tilt: Tilt, degree: float, ball: float) -> float:
 @inline
 def steered_tilt(proposal: Tilted, dimension: int, new: int, edges: int) -> Tilt:
     now = proposal.state[0]
+    if proposal.setting.points:
+        now.excess, now.final = aim(proposal.setting, new, edges, now.mean_degree), proposal.setting.points - 0.5
     if new % _STEER_EVERY == 0:
-        now.excess, now.final = steer(proposal.setting, now.excess, new, edges, now.mean_degree)
+        if not proposal.setting.points:
+            now.excess, now.final = steer(proposal.setting, now.excess, new, edges, now.mean_degree)
         if not 1e-100 < now.ratio < 1e100:
             now.log_ratio += math.log(now.ratio)
             now.ratio = 1.0
@@ -110,11 +132,13 @@ def attracted_point(rng: Rng, grid: Grid, setting: Setting, tilt: Tilt, count: i
             for axis in range(len(point)):
                 side = grid.sides[axis]
                 width = min(side, 2.0)
-                corner = min(max(grid.points[parent, axis] - 1, 0.0), side - width)
-                point = tuple_setitem(point, axis, min(corner + point[axis] * (width / side), side))
+                corner, step = grid.points[parent, axis] - 1, point[axis] * (width / side)
+                position = corner + step if wraps(grid) else min(min(max(corner, 0.0), side - width) + step, side)
+                point = tuple_setitem(point, axis, position)
+            point = wrapped(grid, point)
             if squared_distance(grid, point, parent) > 1:
                 continue
-        ball = ball_in_box(point, grid.sides)
+        ball = ball_in_window(grid, point)
         if mass >= window_mass or mass < linear_density(tilt, 0, ball):
             return point, ball
 
@@ -126,11 +150,11 @@ def _repelled_point(rng: Rng, grid: Grid, tilt: Tilt) -> tuple[Point, int, float
     The bend adds an unknown amount to the density's integral. A rejected first trial estimates that
     amount without bias, and is independent of the point that is finally accepted.
     """
-    ceiling = linear_density(tilt, 0, 0.0)
+    ceiling = linear_density(tilt, 0, whole_ball(len(grid.sides)) if wraps(grid) else 0.0)
     integral, first = 1.0, True
     while True:
         point = uniform_point(rng, grid)
-        degree, ball = degree_at(grid, point), ball_in_box(point, grid.sides)
+        degree, ball = degree_at(grid, point), ball_in_window(grid, point)
         line = linear_density(tilt, degree, ball)
         density = line if line >= _KNEE else _KNEE * math.exp(max(line / _KNEE - 1, -20.0))
         if rng.random() * ceiling < density:
