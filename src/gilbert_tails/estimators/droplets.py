@@ -89,7 +89,8 @@ def _with_fixed_count(question: Question) -> Droplets:
     gain = np.maximum(_joined(dimension) - chance, 1e-9)  # in edges, for each pair that moves into the clump
     clump_pairs = (wanted * np.linspace(1, 0, _SPLITS) ** 2)[:, None] / gain
     size = np.minimum(np.sqrt(2 * clump_pairs), points - 0.5)
-    pairs = chance * (points**2 - size**2) / 2
+    # The variance of the bulk's edges. In a box, points also gain edges by keeping away from the faces.
+    pairs = chance * (points**2 - size**2) / 2 + (points - size) ** 3 * model.space.ball_variance
     excess = np.maximum(wanted - gain * size**2 / 2, 0.0) / pairs
     cost = _clump_entropy(dimension, (points - size) / math.prod(long_sides), size)
     cost += size + points * np.log1p(-size / points) + pairs * ((1 + excess) * np.log1p(excess) - excess)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from gilbert_tails.estimators.crossing import log_weights
 from gilbert_tails.estimators.droplets import droplets
-from gilbert_tails.estimators.methods.tilted import proposal_for
+from gilbert_tails.estimators.methods import tilted
 from gilbert_tails.estimators.sampler import Rng, Sampler
 from gilbert_tails.kernels.proposals.clump import COMPONENT, Clump, make_clump
 from gilbert_tails.model.question import Question
@@ -33,14 +33,15 @@ def components_for(question: Question) -> NDArray[np.void]:
     return components
 
 
-def mixture_for(question: Question, components: NDArray[np.void]) -> Clump:
-    return make_clump(proposal_for(question), components, question.model.sides, question.capacity)
+def mixture_for(question: Question, components: NDArray[np.void], gain: float = 1.0) -> Clump:
+    return make_clump(tilted.proposal_for(question, gain), components, question.model.sides, question.capacity)
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     components = components_for(question)
+    gain = tilted.prepare(question, pilot, gamma).settings.get("gain", 1.0)
 
     def draw(rng: Rng, count: int) -> NDArray[np.float64]:
-        return log_weights(question, mixture_for(question, components), rng, count)
+        return log_weights(question, mixture_for(question, components, gain), rng, count)
 
     return Sampler(draw, {"clump_points": float(np.median(components["share"] * components["final"]))})

@@ -18,6 +18,7 @@ from gilbert_tails.kernels.jit import Floats, Point, Rng, State, helper, impleme
 _STEER_EVERY = 8
 _KNEE = 0.5  # Below this the density bends from a line into an exponential, to stay positive.
 _MOST_ATTRACTION = 0.9  # The rest of the density stays uniform, which bounds each point's weight.
+_MOST_REPULSION = 2.0  # With a fixed count, a stronger one only makes the weights heavier.
 _TRIANGLE_CHANCE = (3 / 4, 1 - 3 * math.sqrt(3) / (4 * math.pi), 15 / 32)  # of two neighbours of a point
 
 
@@ -29,6 +30,7 @@ class Setting(NamedTuple):
     points: int  # their fixed number, or 0 if it varies
     lower: bool
     ball_variance: float  # of the share of the window that a uniform point's ball covers
+    gain: float = 1.0  # on the variance of the edges to come, which the tilt itself changes
 
 
 class Tilt(NamedTuple):
@@ -71,11 +73,12 @@ def aim(setting: Setting, count: int, edges: int, mean_degree: float) -> float:
     """
     to_come, chance = setting.points - count, setting.pair_chance
     expected = to_come * (mean_degree + (to_come - 1) * chance / 2)
-    variance = expected * (1 - chance) + to_come * (setting.points - 1.0) ** 2 * setting.ball_variance + 1e-300
+    variance = expected * (1 - chance) + to_come * (setting.points - 1.0) ** 2 * setting.ball_variance
+    variance = setting.gain * variance + 1e-300
     sign = -1.0 if setting.lower else 1.0
     gap = sign * (setting.threshold - edges - expected)
     hazard = (gap + math.sqrt(gap * gap + 8 / math.pi * variance)) / (2 * variance)
-    return min(max(sign * hazard, -0.999), 1e30)
+    return min(max(sign * hazard, -_MOST_REPULSION), 1e30)
 
 
 def make_tilted(setting: Setting) -> Tilted:
