@@ -64,7 +64,10 @@ def test_crude_runs_agree_with_the_generator_of_networkx():
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize("window", [(2.5,), (4, 2), (2, 3, 2.5)])
 def test_the_mean_is_exact(window, boundary):
-    counts, model = edge_counts(window, boundary, 4000, points=16), ask("connected", window, None, 1, 16, boundary).model
+    counts, model = (
+        edge_counts(window, boundary, 4000, points=16),
+        ask("connected", window, None, 1, 16, boundary).model,
+    )
     assert abs(model.mean_edges - counts.mean()) < 4 * stats.sem(counts)
 
 
@@ -97,7 +100,8 @@ def test_the_fast_methods_equal_brute_force(window, boundary, count):
 @SLOW
 @pytest.mark.parametrize("count", [{"points": 14}, {"intensity": 0.8}])
 @pytest.mark.parametrize(
-    ("name", "limit"), [("max_degree", 3), ("largest_component", 7), ("triangles", 3), ("largest_clique", 3), ("forest", 0)]
+    ("name", "limit"),
+    [("max_degree", 3), ("largest_component", 7), ("triangles", 3), ("largest_clique", 3), ("forest", 0)],
 )
 def test_blocking_across_seams_equals_networkx(name, limit, count):
     hits = [naive.STATISTICS[name](graph) <= limit for graph in graphs(8000, (7, 2.8), "torus", **count)]
@@ -106,7 +110,9 @@ def test_blocking_across_seams_equals_networkx(name, limit, count):
     assert naive.standard_errors_apart(result, hits) < 4
 
 
-@pytest.mark.parametrize(("event", "method"), [("edges <= 1", "tilted"), ("edges > 25", "tilted"), ("connected", "crude")])
+@pytest.mark.parametrize(
+    ("event", "method"), [("edges <= 1", "tilted"), ("edges > 25", "tilted"), ("connected", "crude")]
+)
 def test_fixed_counts_mixed_over_the_poisson_law_give_the_poisson_result(event, method):
     setting = {"window": (3, 3), "method": method}
     parts = [estimate(event, **setting, points=points, samples=1e4) for points in range(28)]

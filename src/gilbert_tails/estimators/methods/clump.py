@@ -39,7 +39,7 @@ def mixture_for(question: Question, components: NDArray[np.void], gain: float = 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     components = components_for(question)
-    gain = tilted.prepare(question, pilot, gamma).settings.get("gain", 1.0)
+    gain = tilted.gain_for(question, pilot)
 
     def draw(rng: Rng, count: int) -> NDArray[np.float64]:
         return log_weights(question, mixture_for(question, components, gain), rng, count)
