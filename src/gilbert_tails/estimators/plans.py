@@ -1,4 +1,4 @@
-"""What `planted` decides before it places a group: its size and its first point.
+"""What `planted` decides before it places a group: its size, its first point and its extent.
 
 The chances here only steer the samples. Each is divided out again, so no estimate's mean depends on them.
 """
@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import gammaln, xlogy
 
 from gilbert_tails.estimators.occurrences import Occurrence
 from gilbert_tails.estimators.sampler import Rng
+from gilbert_tails.kernels.planting.pieces import Classes
 from gilbert_tails.model import poisson
 from gilbert_tails.model.model import Model
 from gilbert_tails.model.spaces import ball_volume
@@ -18,8 +20,11 @@ from gilbert_tails.model.spaces import ball_volume
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]
 NOTHING, STRETCH = 0, -1  # These stand among the sizes for the plans that plant no local group.
-_PIECE_SIZES = 12
-_PRIOR_SHARE = 0.2  # of the samples, that follow the first guess whatever the pilot runs say
+_PIECE_SIZES = 16
+CUBE_WIDTHS = np.append(np.exp2(np.arange(-6, 7) / 3), np.inf)  # The last cube holds any component.
+_CUBE_WEIGHTS = np.exp(-1.3 * np.log(CUBE_WIDTHS) ** 2) + 0.03
+CUBE_CHANCES = _CUBE_WEIGHTS / _CUBE_WEIGHTS.sum()
+_PRIOR_SHARE = 0.3  # of the samples, that follow the first guess whatever the pilot runs say
 
 
 @dataclass(frozen=True)
@@ -77,15 +82,21 @@ def _cut_share(model: Model) -> float:
     return 0.0 if handicap > 10 or model.count.most < 2 * cuts else 0.1 if handicap > 3 else 1.0
 
 
-def _piece_sizes(model: Model, occurrence: Occurrence) -> tuple[Counts, Floats]:
+def piece_classes(model: Model, occurrence: Occurrence) -> Classes:
     cut_share = _cut_share(model) if occurrence.sparse else 0.0
-    # In a window this narrow, every component fills a stretch of its own.
-    narrow = cut_share > 0 and math.hypot(*sorted(model.sides)[:-1]) <= math.sqrt(3) / 2
-    sizes = np.arange(occurrence.fewest, min(occurrence.fewest + (1 if narrow else _PIECE_SIZES), model.count.most + 1))
-    weights = 0.7 ** np.arange(len(sizes))
-    weights *= (0.2 if narrow else 1.0) / weights.sum()
-    options = [(NOTHING, 0.02 if narrow else 0.2)] + [(STRETCH, cut_share)] * (cut_share > 0)
-    return np.append(sizes, [size for size, _ in options]), np.append(weights, [weight for _, weight in options])
+    if cut_share and math.hypot(*sorted(model.sides)[:-1]) <= math.sqrt(3) / 2:
+        return Classes(0, 0, 1, 1, True)  # In a window this narrow, every component fills a stretch of its own.
+    small = min(occurrence.fewest + _PIECE_SIZES - 1, model.count.most)
+    tiny = min(3, small) if cut_share == 1 else small
+    return Classes(occurrence.cycles, occurrence.barred_clique, tiny, small, cut_share > 0)
+
+
+def _piece_sizes(model: Model, occurrence: Occurrence) -> tuple[Counts, Floats]:
+    classes = piece_classes(model, occurrence)
+    sizes = np.arange(occurrence.fewest, classes.small + 1)
+    weights = (1.0 + np.arange(len(sizes))) ** -1.3
+    options = {NOTHING: 0.25} | ({STRETCH: _cut_share(model)} if classes.cuts else {})
+    return np.append(sizes, list(options)), np.append(weights / weights.sum(), list(options.values()))
 
 
 def group_sizes(model: Model, occurrence: Occurrence) -> tuple[Counts, Choice]:
@@ -99,31 +110,40 @@ def _steepness(model: Model) -> float:
     return model.mean_points / model.volume * min(ball_volume(model.dimension - 1), across)
 
 
-def _halvings(model: Model) -> Floats:
-    """Lengths from 1 down to that over which a ball gains one point."""
-    return np.exp2(-np.arange(min(max(math.ceil(math.log2(_steepness(model))), 2), 14) + 1, dtype=np.float64))
-
-
 def clearances(model: Model, occurrence: Occurrence, side: float) -> tuple[Floats, Choice]:
     """The ends of bins for the first point's distance to the nearer face of an axis, and their law."""
-    lengths = _halvings(model)[::-1] if occurrence.sparse else np.array([0.5, 1.0])
+    # The finest bin is the distance over which a ball gains one point.
+    halvings = min(max(math.ceil(math.log2(_steepness(model))), 2), 14) if occurrence.sparse else 1
+    lengths = np.exp2(np.arange(-halvings, 1.0))
     inner = lengths[lengths < (0 if model.space.periodic else side / 2)]
     ends = np.concatenate([[0], inner, [side / 2]])
     return ends, Choice.of(np.diff(ends) / ends[-1] + occurrence.sparse / (len(ends) - 1))
 
 
-def step_law(model: Model) -> tuple[Floats, Floats]:
-    """Half-widths of cubes and their chances, for a step within a piece.
+def cube_scales(model: Model, occurrence: Occurrence, sizes: Counts) -> Floats:
+    """The typical half-width of a component. Among many points it must be tight, so that its zone stays small."""
+    points = np.maximum(sizes, 1.0)
+    loose = (0.4 if occurrence.sparse else 0.85) * (points / occurrence.fewest) ** 0.75
+    tight = (1 if model.space.periodic else 1.5) * model.dimension * points**0.55 / _steepness(model)
+    return np.asarray(np.minimum(loose, tight) if occurrence.sparse else loose)
 
-    A longer step widens the zone that must stay empty, so lengths are roughly exponential. The rate halves
-    with each face that the piece lies against.
-    """
-    reaches = np.sort(np.append(_halvings(model), _halvings(model) * math.sqrt(0.5)))[::-1]
-    volumes = np.prod(np.minimum(reaches[:, None], model.sides), axis=1)
-    faces = 0 if model.space.periodic else model.dimension
-    chances = np.zeros(len(reaches))
-    for met in range(faces + 1):
-        rate = 1.5 + min(_steepness(model) / 2 ** (met + 1), 1 / reaches[-1])
-        layers = volumes * np.diff(np.exp(-rate * reaches), prepend=0)
-        chances += layers / layers.sum() / (faces + 1)
-    return reaches, 0.98 * chances + 0.02 / len(reaches)
+
+def stretches(model: Model, rng: Rng, count: int) -> tuple[Floats, Counts, Floats]:
+    """Lengths of stretches, the points in each, and the logarithm of the uniform density over that of both."""
+    side, ends = max(model.sides), 2 if model.space.periodic else 1
+    # Only a stretch with at most half of the points counts, and short ones need extra care.
+    tops, chances = np.minimum([side, 0.55 * side, 2.0], side), np.array([0.1, 0.75, 0.15])
+    lengths = rng.choice(tops, count, p=chances) * (1 - rng.random(count))
+    log_ratios = -np.log((lengths[:, None] <= tops) @ (chances * side / tops))
+    if model.count.varies:
+        means = model.mean_points * lengths / side
+        inner = rng.poisson(means)
+        log_chances = inner * np.log(means) - means - gammaln(inner + 1)
+    else:
+        # A fixed number of points is squeezed into what the cuts leave of the window.
+        rest = model.count.most - ends
+        shares = np.minimum(lengths / max(side - ends, side / 100), 1 - 1 / (rest + 1))
+        inner = rng.binomial(rest, shares)
+        log_ways = gammaln(rest + 1) - gammaln(inner + 1) - gammaln(rest - inner + 1)
+        log_chances = log_ways + xlogy(inner, shares) + (rest - inner) * np.log1p(-shares)
+    return lengths, inner + ends, log_ratios - log_chances

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.estimators.occurrences import occurrence_of
+from gilbert_tails.estimators.occurrences import occurrences_of
 from gilbert_tails.model import closed_forms
 from gilbert_tails.model.question import Question
 
@@ -86,7 +86,7 @@ METHODS = {
     "planted": Method(
         "an event that one local group of points causes, such as a large degree or clique, a first cycle, "
         "a low degree or 'not connected'",
-        lambda q: occurrence_of(q) is not None,
+        lambda q: bool(occurrences_of(q)),
         3,
     ),
 }

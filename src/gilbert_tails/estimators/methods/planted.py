@@ -9,16 +9,15 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
 from gilbert_tails.estimators import plans
-from gilbert_tails.estimators.occurrences import Occurrence, occurrence_of
+from gilbert_tails.estimators.occurrences import Occurrence, occurrences_of
 from gilbert_tails.estimators.plans import STRETCH, Choice, Counts, Floats
 from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size
 from gilbert_tails.kernels.grid import make_grid
 from gilbert_tails.kernels.jit import State
 from gilbert_tails.kernels.planting.crowds import Star, make_clique
-from gilbert_tails.kernels.planting.pieces import STEP, make_piece
+from gilbert_tails.kernels.planting.pieces import make_piece
 from gilbert_tails.kernels.planting.plant import PLAN, plant
 from gilbert_tails.kernels.planting.zone import make_zone
 from gilbert_tails.model.model import Model
@@ -35,7 +34,7 @@ class _Samples(NamedTuple):
 
 @dataclass(frozen=True)
 class _Planter:
-    question: Question
+    model: Model
     occurrence: Occurrence
     sizes: Counts
     size_law: Choice
@@ -43,21 +42,17 @@ class _Planter:
     bin_laws: dict[float, Choice]
 
     def _shape(self, capacity: int) -> Any:
-        model, occurrence = self.question.model, self.occurrence
+        model, occurrence = self.model, self.occurrence
         misses_a_hit = 1 / plans.hit_rate(model) - 1
         if occurrence.shape == "star":
             return Star(occurrence.fewest - 1, int(min(occurrence.most, capacity)) - 1, 1 + 8 * misses_a_hit)
         if occurrence.shape == "clique":
             return make_clique(1 + 4 * misses_a_hit, capacity, model.dimension)
-        reaches, chances = plans.step_law(model)
-        steps = np.empty(len(reaches), STEP)
-        steps["reach"], steps["chance"] = reaches, chances
-        steps["density"] = chances / np.prod(2 * np.minimum(reaches[:, None], model.sides), axis=1)
-        return make_piece(occurrence.cycles, int(self.sizes.max()), STRETCH in self.sizes, steps, capacity)
+        return make_piece(plans.piece_classes(model, occurrence), plans.CUBE_WIDTHS, plans.CUBE_CHANCES, capacity)
 
     def _first_points(self, rng: Rng, count: int) -> tuple[Floats, Floats, Counts]:
         """The points, the logarithm of the uniform density over theirs, and their bins."""
-        sides = self.question.model.sides
+        sides = self.model.sides
         points, bins = np.empty((count, len(sides))), np.empty((count, len(sides)), np.int64)
         log_ratios = np.zeros(count)
         for axis, side in enumerate(sides):
@@ -70,13 +65,20 @@ class _Planter:
         return points, log_ratios, bins
 
     def sample(self, rng: Rng, count: int) -> _Samples:
-        model, options = self.question.model, self.size_law.draw(rng, count)
+        model, options = self.model, self.size_law.draw(rng, count)
         firsts, log_ratios, bins = self._first_points(rng, count)
         planned = np.zeros(count, PLAN)
         planned["size"] = self.sizes[options]
         planned["log_weight"] = np.where(planned["size"] > 0, log_ratios, 0) - np.log(self.size_law.chances[options])
-        if (stretches := planned["size"] == STRETCH).any():
-            firsts[stretches], planned[stretches] = _plan_stretches(model, rng, planned[stretches])
+        if self.occurrence.shape == "piece":
+            planned["scale"] = plans.cube_scales(model, self.occurrence, planned["size"])
+            planned["cube"] = rng.choice(len(plans.CUBE_CHANCES), count, p=plans.CUBE_CHANCES)
+        if len(cut := np.flatnonzero(planned["size"] == STRETCH)):
+            planned["stretch"][cut], planned["size"][cut], log_ratios = plans.stretches(model, rng, len(cut))
+            planned["log_weight"][cut] += log_ratios
+            firsts[cut] = rng.random((len(cut), model.dimension)) * model.sides
+            if not model.space.periodic:  # In a box, a stretch starts at a face.
+                firsts[cut, np.argmax(model.sides)] = planned["stretch"][cut]
         # Mecke's formula: the expected number of ways to pick the group's points, at their uniform density.
         # The first point's density has cancelled already.
         sizes, inverse = np.unique(planned["size"], return_inverse=True)
@@ -87,12 +89,12 @@ class _Planter:
         return _Samples(planned["log_weight"], options, bins)
 
     def _carry_out(self, rng: Rng, firsts: Floats, planned: State) -> None:
-        model, done = self.question.model, 0
+        model, done = self.model, 0
         capacity = int((planned["size"] + planned["others"]).max(initial=0)) + 1
         grid = make_grid(model.sides, model.mean_points, capacity, periodic=model.space.periodic)
         setting = grid, make_zone(model.sides), self._shape(capacity), model.mean_points, not model.count.varies
         # The kernel only counts cycles. Whether they make the graph non-planar is settled here.
-        pause = self.question.statistic == "planar"
+        pause = self.occurrence.cycles > 1
         while True:
             done += plant(rng, *setting, firsts[done:], planned[done:], pause)
             last = planned[done - 1 : done]
@@ -102,43 +104,17 @@ class _Planter:
             if done == len(planned):
                 return
 
-    def draw(self, rng: Rng, count: int) -> Floats:
-        log_weights, question = self.sample(rng, count).log_weights, self.question
-        # The graph without points has no occurrence, yet its statistics are 0 and so lie in every lower tail.
-        return np.logaddexp(log_weights, question.model.count.log_at_most(0)) if question.lower else log_weights
-
     def improved(self, rng: Rng, count: int) -> "_Planter":
         log_weights, options, bins = self.sample(rng, count)
-        hits, sides = log_weights > -np.inf, np.array(self.question.model.sides)
+        hits, sides = log_weights > -np.inf, np.array(self.model.sides)
         if not hits.any():
             return self
         local, laws = hits & (self.sizes[options] > 0), dict(self.bin_laws)
         for side in laws if local.any() else ():
             alike = bins[local][:, sides == side]
             laws[side] = laws[side].improved(alike.ravel(), np.repeat(log_weights[local], alike.shape[1]))
-        return replace(self, size_law=self.size_law.improved(options[hits], log_weights[hits]), bin_laws=laws)
-
-
-def _plan_stretches(model: Model, rng: Rng, planned: State) -> tuple[Floats, State]:
-    """Give each plan a uniform first point, a length, and about as many points as so long a stretch holds."""
-    count, length = len(planned), max(model.sides)
-    firsts = (1 - rng.random((count, model.dimension))) * model.sides
-    ends = 2 if model.space.periodic else 1
-    planned["stretch"] = length * (1 - rng.random(count)) if ends == 2 else firsts[:, np.argmax(model.sides)]
-    if model.count.varies:
-        means = model.mean_points * planned["stretch"] / length
-        inner = rng.poisson(means)
-        log_chances = inner * np.log(means) - means - gammaln(inner + 1)
-    else:
-        # A fixed number of points is squeezed into what the cuts leave of the window.
-        rest = model.count.most - ends
-        shares = np.minimum(planned["stretch"] / max(length - ends, length / 100), 1 - 1 / (rest + 1))
-        inner = rng.binomial(rest, shares)
-        log_ways = gammaln(rest + 1) - gammaln(inner + 1) - gammaln(rest - inner + 1)
-        log_chances = log_ways + xlogy(inner, shares) + (rest - inner) * np.log1p(-shares)
-    planned["size"] = inner + ends
-    planned["log_weight"] -= log_chances
-    return firsts, planned
+        size_law = self.size_law.improved(options[hits], log_weights[hits])
+        return replace(self, size_law=size_law, bin_laws=laws)
 
 
 def _is_planar(model: Model, points: Floats) -> bool:
@@ -151,14 +127,22 @@ def _is_planar(model: Model, points: Floats) -> bool:
     return bool(rustworkx.is_planar(graph))
 
 
-def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
-    model, occurrence = question.model, occurrence_of(question)
-    if occurrence is None:
-        raise ValueError(f"nothing to plant for {question.identity}")
+def _tuned(model: Model, occurrence: Occurrence, pilot: Rng) -> _Planter:
     bins = {side: plans.clearances(model, occurrence, side) for side in model.sides}
     ends, laws = {side: bins[side][0] for side in bins}, {side: bins[side][1] for side in bins}
-    planter = _Planter(question, occurrence, *plans.group_sizes(model, occurrence), ends, laws)
-    if occurrence.shape == "piece" or occurrence.sparse:
-        for _ in range(_PILOT_ROUNDS):
-            planter = planter.improved(pilot, max(pilot_size(2 * model.mean_points), 100 * model.dimension))
-    return Sampler(planter.draw)
+    planter = _Planter(model, occurrence, *plans.group_sizes(model, occurrence), ends, laws)
+    for _ in range(_PILOT_ROUNDS if occurrence.sparse else 0):
+        planter = planter.improved(pilot, max(pilot_size(4 * model.mean_points), 100 * model.dimension))
+    return planter
+
+
+def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
+    planters = [_tuned(question.model, occurrence, pilot) for occurrence in occurrences_of(question)]
+    # The graph without points has no occurrence, yet its statistics are 0 and so lie in every lower tail.
+    log_no_point = question.model.count.log_at_most(0) if question.lower else -math.inf
+
+    def draw(rng: Rng, count: int) -> Floats:
+        parts = [planter.sample(rng, count).log_weights for planter in planters]
+        return np.asarray(np.logaddexp.reduce(parts, initial=log_no_point))
+
+    return Sampler(draw)

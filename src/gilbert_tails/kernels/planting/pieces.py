@@ -1,7 +1,8 @@
 """Groups that no edge leaves: a small component, or all points in a stretch of the window.
 
-A graph in the event belongs to the first of three classes that fits it, and each plan serves one class.
-It has a small component that causes the event; or a cut across the window; or neither, and nothing is planted.
+A graph in the event belongs to the first of four classes that fits it, and each plan serves one class. It has a tiny
+component that causes the event; or a cut across the window; or a small such component; or none of these, and then
+nothing is planted.
 """
 
 import math
@@ -10,45 +11,36 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 
+from gilbert_tails.kernels.cliques import Search, has_clique, make_search
 from gilbert_tails.kernels.components import Components, join, make_components, root
 from gilbert_tails.kernels.grid import Grid, adjacent, offset, point_at, uniform_point, wrapped, wraps
-from gilbert_tails.kernels.jit import Floats, Integers, Rng, implements, inline
+from gilbert_tails.kernels.jit import Floats, Integers, Rng, State, implements, inline, state
 from gilbert_tails.kernels.planting.plant import notice, occurrences, place
 from gilbert_tails.kernels.planting.zone import Zone, ahead, close_stretch, enclose, store
 
-STEP = np.dtype([(name, np.float64) for name in ("reach", "chance", "density")])
+
+class Classes(NamedTuple):
+    cycles: int  # A component counts with so many independent cycles or, if 0, with at most half of the points.
+    barred_clique: int  # No graph counts that has a clique of this size, unless it is 0.
+    tiny: int  # the most points of a tiny component,
+    small: int  # and of a small one
+    cuts: bool  # whether cuts are a class at all
 
 
 class Piece(NamedTuple):
-    cycles: int  # A component counts with so many independent cycles or, if this is 0, when it is not the whole graph.
-    largest: int  # the most points of a small component
-    cuts: bool  # whether cuts are a class of their own
-    steps: Any  # The law of a step from one point to the next: a mixture of uniform laws on cubes.
-    links: Floats  # the density of a step between each two members
+    classes: Classes
+    cube_widths: Floats  # as multiples of a plan's scale
+    cube_chances: Floats
     components: Components
+    search: Search
     closing: Integers  # how many cycles each point closed
     reaches: Floats  # how far each point's edges reach ahead, along the longest axis
+    state: State
 
 
-def make_piece(cycles: int, largest: int, cuts: bool, steps: Any, capacity: int) -> Piece:
-    links, closing = np.empty((largest, largest)), np.empty(capacity, np.int32)
-    return Piece(cycles, largest, cuts, steps, links, make_components(capacity), closing, np.empty(capacity))
-
-
-@inline
-def _step_from(shape: Piece, rng: Rng, grid: Grid, parent: int, new: int) -> bool:
-    """Store a point one random step from its parent. Returns whether it lies in the window."""
-    rest, cube = rng.random() - shape.steps[0].chance, 0
-    while rest >= 0 and cube + 1 < len(shape.steps):
-        cube += 1
-        rest -= shape.steps[cube].chance
-    point, inside = point_at(grid, parent), True
-    for axis in range(len(point)):
-        position = point[axis] + (2 * rng.random() - 1) * min(shape.steps[cube].reach, grid.sides[axis])
-        inside &= wraps(grid) or 0 <= position <= grid.sides[axis]
-        point = tuple_setitem(point, axis, position)
-    store(grid, wrapped(grid, point), new)
-    return inside
+def make_piece(classes: Classes, widths: Floats, chances: Floats, capacity: int) -> Piece:
+    work = make_components(capacity), make_search(capacity), np.empty(capacity, np.int32), np.empty(capacity)
+    return Piece(classes, widths, chances, *work, state(barred=bool))
 
 
 @inline
@@ -63,47 +55,57 @@ def _is_piece(shape: Piece, grid: Grid, size: int) -> bool:
                     reached |= pair if reached & pair else 0
                     edges += sweep == 0
         if reached + 1 == 1 << size:
-            return edges - size + 1 >= shape.cycles
+            return edges - size + 1 >= shape.classes.cycles
     return False
 
 
 @inline
-def _log_trees(shape: Piece, grid: Grid, size: int) -> float:
-    """The sum, over all trees on the members, of the product of the densities of their steps.
-
-    By Kirchhoff's theorem this is a determinant. Eliminating one member at a time finds it without a subtraction.
-    """
-    links = shape.links
-    for first in range(size):
-        for second in range(first):
-            length = 0.0
-            for axis in range(len(grid.sides)):
-                length = max(length, abs(offset(grid, axis, grid.points[first, axis], grid.points[second, axis])))
-            links[first, second] = 0.0
-            for cube in range(len(shape.steps)):
-                links[first, second] += shape.steps[cube].density * (length <= shape.steps[cube].reach)
-    log_sum = 0.0
-    for last in range(size - 1, 0, -1):
-        total = 0.0
-        for other in range(last):
-            total += links[last, other]
-        log_sum += math.log(total)
-        for first in range(last):
-            for second in range(first):
-                links[first, second] += links[last, first] * links[last, second] / total
-    return log_sum
+def _half_width(shape: Piece, plan: Any, cube: int) -> float:
+    """No component reaches further from one of its points than it has other points."""
+    return float(min(plan.scale * shape.cube_widths[cube], plan.size - 1))
 
 
 @inline
-def _place_component(shape: Piece, rng: Rng, grid: Grid, zone: Zone, size: int) -> float:
-    for new in range(1, size):
-        # This choice of parents makes all trees equally likely: it is Aldous and Broder's walk on a complete graph.
-        if not _step_from(shape, rng, grid, min(int(rng.random() * size), new - 1), new):
-            return -math.inf
-    if not _is_piece(shape, grid, size):
+def _interval(grid: Grid, centre: int, axis: int, half_width: float) -> tuple[float, float]:
+    """The start and the length of a cube's side, as far as the window holds it."""
+    middle, side = grid.points[centre, axis], grid.sides[axis]
+    if wraps(grid):
+        return middle - min(half_width, side / 2), min(2 * half_width, side)
+    low = max(middle - half_width, 0.0)
+    return low, min(middle + half_width, side) - low
+
+
+@inline
+def _log_density(shape: Piece, grid: Grid, plan: Any) -> float:
+    """The density of the other members given the first, averaged over which member comes first."""
+    log_sum = -math.inf
+    for centre in range(plan.size):
+        farthest = 0.0
+        for other in range(plan.size):
+            for axis in range(len(grid.sides)):
+                farthest = max(farthest, abs(offset(grid, axis, grid.points[centre, axis], grid.points[other, axis])))
+        for cube in range(len(shape.cube_widths)):
+            half_width, volume = _half_width(shape, plan, cube), 1.0
+            if farthest <= half_width * (1 + 1e-6):  # Rounding must not lose the cube that was drawn.
+                for axis in range(len(grid.sides)):
+                    volume *= _interval(grid, centre, axis, half_width)[1]
+                log_sum = np.logaddexp(log_sum, math.log(shape.cube_chances[cube]) - (plan.size - 1) * math.log(volume))
+    return log_sum - math.log(plan.size)
+
+
+@inline
+def _place_component(shape: Piece, rng: Rng, grid: Grid, zone: Zone, plan: Any) -> float:
+    """Uniform points in a cube around the first. A dense graph's pieces are tight, so cubes come in many sizes."""
+    for new in range(1, plan.size):
+        point = grid.sides
+        for axis in range(len(point)):
+            low, length = _interval(grid, 0, axis, _half_width(shape, plan, plan.cube))
+            point = tuple_setitem(point, axis, low + length * rng.random())
+        store(grid, wrapped(grid, point), new)
+    if not _is_piece(shape, grid, plan.size):
         return -math.inf
-    enclose(zone, grid, size, True)
-    return (size - 2) * math.log(size) - math.lgamma(size + 1) - _log_trees(shape, grid, size)
+    enclose(zone, grid, plan.size, True)
+    return -math.lgamma(plan.size + 1) - _log_density(shape, grid, plan) if plan.size > 1 else 0.0
 
 
 @inline
@@ -125,15 +127,17 @@ def _place_stretch(rng: Rng, grid: Grid, zone: Zone, size: int, length: float) -
     enclose(zone, grid, near, True)
     close_stretch(zone, grid, length)
     inner = size - ends
-    return (size - 1) * math.log(volume) + inner * math.log(length / grid.sides[axis]) - math.lgamma(inner + 1)
+    log_volume = (size - 1) * math.log(volume) + inner * math.log(length / grid.sides[axis])
+    return math.log(2) + log_volume - math.lgamma(inner + 1)  # `_occurrences` explains the 2.
 
 
 @implements(place, Piece)
 def _place(shape: Piece, rng: Rng, grid: Grid, zone: Zone, plan: Any) -> float:
+    shape.state[0].barred = False
     if plan.stretch:
         return _place_stretch(rng, grid, zone, plan.size, plan.stretch)
     if plan.size:
-        return _place_component(shape, rng, grid, zone, plan.size)
+        return _place_component(shape, rng, grid, zone, plan)
     enclose(zone, grid, 0, True)
     return 0.0
 
@@ -141,8 +145,10 @@ def _place(shape: Piece, rng: Rng, grid: Grid, zone: Zone, plan: Any) -> float:
 @implements(notice, Piece)
 def _notice(shape: Piece, grid: Grid, zone: Zone, plan: Any, new: int, degree: int) -> None:
     shape.closing[new], shape.reaches[new] = join(shape.components, grid, new, degree), 0.0
+    if shape.classes.barred_clique and not shape.state[0].barred:
+        shape.state[0].barred = has_clique(shape.search, grid, new, degree, shape.classes.barred_clique)
     axis = zone.axis
-    for index in range(degree if shape.cuts else 0):
+    for index in range(degree if shape.classes.cuts else 0):
         back, front = new, int(grid.found[index])
         if offset(grid, axis, grid.points[back, axis], grid.points[front, axis]) < 0:
             back, front = front, back
@@ -167,21 +173,22 @@ def _count_cuts(shape: Piece, grid: Grid, axis: int, points: int, planted: bool)
 
 @implements(occurrences, Piece)
 def _occurrences(shape: Piece, grid: Grid, zone: Zone, plan: Any, points: int) -> int:
-    components = shape.components
+    components, classes = shape.components, shape.classes
+    # A stretch and the rest of the points are alike by symmetry. So only the smaller is planted, and it counts twice.
+    if (2 * plan.size > points and not classes.cycles) or shape.state[0].barred:
+        return 0
     for index in range(points):
         if components.parents[index] != index:
             shape.closing[root(components, index)] += shape.closing[index]
-    small = large = 0
+    tiny = small = every = 0
     for index in range(points):
         size = components.sizes[index]
-        if components.parents[index] == index and (
-            shape.closing[index] >= shape.cycles if shape.cycles else size < points
-        ):
-            small += size <= shape.largest
-            large += size > shape.largest
-    if plan.size and not plan.stretch:
-        return small
-    if small or not large or points == plan.size:
-        return 0
-    cuts = _count_cuts(shape, grid, zone.axis, points, plan.size > 0) if shape.cuts else 0
-    return cuts if plan.size else int(cuts == 0)
+        counts = shape.closing[index] >= classes.cycles if classes.cycles else 2 * size <= points
+        if counts and components.parents[index] == index:
+            tiny, small, every = tiny + (size <= classes.tiny), small + (size <= classes.small), every + 1
+    if tiny or not every:
+        return tiny if 0 < plan.size <= classes.tiny and not plan.stretch else 0
+    cuts = _count_cuts(shape, grid, zone.axis, points, plan.stretch > 0) if classes.cuts else 0
+    if cuts or plan.stretch:
+        return cuts * (1 + (2 * plan.size == points)) if plan.stretch else 0
+    return small if plan.size else int(small == 0)

@@ -13,6 +13,8 @@ PLAN = np.dtype(
     [
         ("size", np.int64),  # points in the group
         ("stretch", np.float64),  # the length of window that the group fills, or 0 for a local group
+        ("scale", np.float64),  # A small component's cubes have multiples of this half-width,
+        ("cube", np.int64),  # and this is the one that it is drawn from.
         ("others", np.int64),  # uniform points to add; the kernel leaves here how many it did add
         ("log_weight", np.float64),  # The kernel adds its own factors to those of drawing the plan.
     ]
