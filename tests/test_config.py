@@ -22,7 +22,7 @@ events: [edges <= 0.8*mean]
 methods: [tilted]
 samples: 1000000
 """
-STUDIES = ["paper.yaml", "quick.yaml", *(f"examples/{path.name}" for path in REPOSITORY.glob("config/examples/*"))]
+STUDIES = ["paper.yaml", "quick.yaml", *(f"examples/{path.name}" for path in REPOSITORY.glob("config/examples/*.yaml"))]
 
 
 @pytest.fixture

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
 from gilbert_tails import InputError
+from gilbert_tails.model.statistics import STATISTICS_AND_WORDS
 from gilbert_tails.patterns import files
-from gilbert_tails.patterns.api import NAMES
 from gilbert_tails.patterns.graph import observed_graphs, value_of
 from gilbert_tails.patterns.pattern import load_pattern
 
@@ -162,4 +162,4 @@ def test_pairs_equal_scipys_and_statistics_equal_networkxs(seed, dimension, coun
     twin = naive.graph_of(points)
     expected = {name: measure(twin) for name, measure in naive.STATISTICS.items()}
     expected |= {"forest": nx.is_forest(twin), "planar": nx.is_planar(twin), "connected": nx.is_connected(twin)}
-    assert {name: value_of(name, graph) for name in NAMES} == expected
+    assert {name: value_of(name, graph) for name in STATISTICS_AND_WORDS} == expected

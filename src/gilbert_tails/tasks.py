@@ -60,6 +60,7 @@ MEASURES = {
     "convergence": ("study.measures.blocks", "study.measures.convergence"),
     "coverage": ("study.measures.coverage",) * 2,
     "picture": ("study.measures.picture",) * 2,
+    "p_values": ("study.measures.p_values",) * 2,
     "as_printed": ("replication.as_printed",) * 2,
 }
 

@@ -25,6 +25,7 @@ rule simulate:
 rule merge:
     """Turn an experiment's shards into its rows. Coverage also reads the experiment with its reference values."""
     input:
+        data=build.rule("merge").sources,
         shards=build.rule("merge").needed(rules.simulate.output.shard),
         reference=build.rule("merge").needed(build.path("experiments/{experiment}.parquet")),
     output:
@@ -35,7 +36,7 @@ rule merge:
         config=build.rule("merge").config,
         code=build.rule("merge").code,
     shell:
-        "gilbert-tails job merge --inputs {input.shards:q} {input.reference:q}"
+        "gilbert-tails job merge --sources {input.data:q} --inputs {input.shards:q} {input.reference:q}"
         " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 

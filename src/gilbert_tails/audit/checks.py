@@ -44,7 +44,8 @@ def _stored_checks(results: Results) -> list[Check]:
 
 
 def _warnings(results: Results) -> Check:
-    estimates = results.rows("estimates.parquet")
+    tested = [record.job.outputs[0] for record in results.made_by("merge") if "pattern" in record.job.parameters]
+    estimates = {name: row for file in ("estimates.parquet", *tested) for name, row in results.rows(file).items()}
     warned = [
         f"{name}: {'; '.join(GISTS.get(each, each) for each in row.get('warning_codes') or row['warnings'])}"
         for name, row in estimates.items()

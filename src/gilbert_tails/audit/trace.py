@@ -109,6 +109,10 @@ def _made_by(results: Results, file: str, indent: str = "  ") -> list[str]:
     ]
     if task == "merge" and (defined := results.study.get("experiments", {}).get(wildcards.get("experiment"))):
         lines.append(f"{indent}  experiment defined at {', changed at '.join(defined)}")
+    if task in ("simulate", "merge"):
+        lines += [
+            f"{indent}  data file {name}  sha256 {sha}, kept in sources/" for name, sha in record.templates.items()
+        ]
     if shards := [name for name in record.inputs if name.startswith("shards/")]:
         lines += _made_by(results, shards[0], f"{indent}  ")
         lines += [f"{indent}  and likewise {some(shards[1:])}"] * (len(shards) > 1)

@@ -84,3 +84,4 @@ _RECORDS = (
 )
 STATISTICS = {record.name: record for record in _RECORDS}
 WORDS = {record.word: record for record in _RECORDS if record.word}
+STATISTICS_AND_WORDS = tuple(STATISTICS | WORDS)

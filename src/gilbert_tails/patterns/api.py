@@ -8,15 +8,16 @@ from typing import Any
 from gilbert_tails import notation, values
 from gilbert_tails.doubts import Doubt
 from gilbert_tails.errors import InputError
+from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import ask
-from gilbert_tails.model.statistics import STATISTICS, WORDS
+from gilbert_tails.model.statistics import STATISTICS_AND_WORDS
 from gilbert_tails.patterns import graph, rounding
 from gilbert_tails.patterns.chance import Chance, Tail
 from gilbert_tails.patterns.pattern import Pattern, load_pattern
-from gilbert_tails.patterns.result import LEVEL, SIDES, PValue, PValues
+from gilbert_tails.patterns.result import PValue, PValues
+from gilbert_tails.patterns.wording import LEVEL, SIDES
 
 MAX_RADII = 100
-NAMES = tuple(dict.fromkeys([*STATISTICS, *WORDS]))
 
 
 def p_values(
@@ -59,8 +60,8 @@ def p_values(
         InputError: a ValueError that names what is wrong, before any sampling starts.
     """
     radii = read_radii(radius)
-    options = {
-        "statistic": values.choice(statistic, "statistic", NAMES),
+    options: dict[str, Any] = {
+        "statistic": values.choice(statistic, "statistic", STATISTICS_AND_WORDS),
         "rel_error": values.fraction(rel_error, "rel_error"),
         "max_samples": None if max_samples is None else values.sample_count(max_samples),
         "seed": values.seed(seed),
@@ -68,8 +69,9 @@ def p_values(
         "progress": progress,
     }
     pattern = load_pattern(coordinates, window, origin, columns, decimal)
-    chances = plan(pattern, radii, boundary, **options)
-    return PValues([_test(pattern, chance, len(radii)) for chance in chances], pattern, chances[0].model.boundary)
+    models = models_of(pattern, radii, boundary)
+    chances = [Chance(model, level=LEVEL / (2 * len(radii)), **options) for model in models]
+    return PValues([_test(pattern, chance, len(radii)) for chance in chances], pattern, models[0].boundary)
 
 
 def read_radii(radius: object) -> list[float]:
@@ -81,14 +83,12 @@ def read_radii(radius: object) -> list[float]:
     return list(dict.fromkeys(radii))
 
 
-def plan(pattern: Pattern, radii: list[float], boundary: str, **options: Any) -> list[Chance]:
+def models_of(pattern: Pattern, radii: Iterable[float], boundary: str) -> list[Model]:
     """What to compare with at each radius. Refuses what cannot be run."""
-    chances = []
-    for radius in radii:
-        question = ask("edges <= 0", pattern.window, radius=radius, points=len(pattern.exact), boundary=boundary)
-        graph.check_size(pattern, question.model)
-        chances.append(Chance(question.model, level=LEVEL / (2 * len(radii)), **options))
-    return chances
+    setting: dict[str, Any] = {"window": pattern.window, "points": len(pattern.exact), "boundary": boundary}
+    models = [ask("edges <= 0", radius=radius, **setting).model for radius in radii]
+    graph.check_size(pattern, max(models, key=lambda model: model.radius))
+    return models
 
 
 def _test(pattern: Pattern, chance: Chance, radii: int) -> PValue:
@@ -123,7 +123,7 @@ def _test(pattern: Pattern, chance: Chance, radii: int) -> PValue:
         cases = [each[SIDES.index(finding)] for each in ((tails, others) if changed else (tails,))]
         weakest = max(cases, key=lambda tail: tail.log10 if tail.sound else tail.log10_most)
         is_bound = not weakest.sound
-        overall = _finite((weakest.log10_most if is_bound else weakest.log10) + math.log10(2 * radii))
+        overall = (weakest.log10_most if is_bound else weakest.log10) + math.log10(2 * radii)
     expected, expected_error = chance.expected()
     return PValue(
         radius=radius,
@@ -137,8 +137,9 @@ def _test(pattern: Pattern, chance: Chance, radii: int) -> PValue:
         ties=ties,
         observed_without_ties=without_ties,
         finding=finding,
-        log10_p_overall=overall,
-        overall_is_bound=is_bound,
+        p_overall=None if overall is None else _double(overall),
+        log10_p_overall=None if overall is None else _finite(overall),
+        p_overall_is_bound=is_bound,
         method=tails[rarer].method,
         samples=tails[rarer].samples,
         seed=chance.seed,

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from gilbert_tails.errors import InputError
 from gilbert_tails.patterns.graph import observed_graphs
 from gilbert_tails.patterns.pattern import Pattern
-from gilbert_tails.patterns.result import LEVEL, SIDES, PValue, meaning
+from gilbert_tails.patterns.wording import LEVEL, SIDES, Fields, is_warned, log10_of, meaning
 
 _COLOURS = ("#0072B2", "#D55E00")  # Okabe and Ito's blue and vermilion
-_MOST_EDGES = 200_000  # More would only paint the window in one colour.
+MOST_EDGES = 200_000  # More would only paint the window in one colour.
 _MOST_VECTORS = 5_000  # With more marks, even a PDF gets a bitmap of them.
 
 
@@ -29,20 +29,19 @@ def check_file(file: str | os.PathLike[str]) -> None:
         raise InputError(f"cannot draw {path}: give a file in a folder that exists")
 
 
-def strongest(rows: Sequence[PValue]) -> PValue:
-    return min(rows, key=lambda row: min(-math.inf if x is None else x for x in (row.log10_p_low, row.log10_p_high)))
+def strongest(rows: Sequence[Fields]) -> Fields:
+    return min(rows, key=lambda row: min(log10_of(row, "p_low"), log10_of(row, "p_high")))
 
 
-def figure_of(pattern: Pattern, torus: bool, rows: Sequence[PValue], file: str | os.PathLike[str] | None) -> Figure:
+def figure_of(pattern: Pattern, torus: bool, rows: Sequence[Fields], file: str | os.PathLike[str] | None) -> Figure:
     if file is not None:
         check_file(file)
     figure = Figure((9, 4.2), layout="constrained")
     left, right = figure.subplots(1, 2)
-    radius = strongest(rows).radius
+    radius = strongest(rows)["radius"]
     pairs = observed_graphs(pattern, radius, torus)[0].pairs
-    draw_points(left, pattern.points, pairs, pattern.window, [float(x) for x in pattern.origin], radius)
+    draw_points(left, pattern.points, pairs, len(pairs), pattern.window, [float(x) for x in pattern.origin], radius)
     draw_evidence(right, rows)
-    figure.legend(*right.get_legend_handles_labels(), loc="outside lower right", ncols=3, frameon=False)
     if file is not None:
         figure.savefig(Path(file), dpi=150)
     return figure
@@ -52,13 +51,14 @@ def draw_points(
     axes: Axes,
     points: NDArray[np.float64],
     pairs: NDArray[np.intp],
+    edges: int,
     window: Sequence[float],
     origin: Sequence[float],
     radius: float,
 ) -> None:
     """`points` are measured from the origin. Space is seen from above, and edges on a line are arches."""
-    title = f"{len(points):,} points, {len(pairs):,} edges at radius {radius:g}"
-    if len(pairs) > _MOST_EDGES:
+    title = f"{len(points):,} points, {edges:,} edges at radius {radius:g}"
+    if edges > MOST_EDGES:
         pairs, title = pairs[:0], f"{title} (not drawn)"
     starts, ends = points[pairs[:, 0]], points[pairs[:, 1]]
     # An edge that is longer than the radius crosses the seam of a torus, and is drawn from both of its ends.
@@ -84,22 +84,25 @@ def draw_points(
     axes.spines[:].set(visible=True, color="0.6")
 
 
-def draw_evidence(axes: Axes, rows: Sequence[PValue]) -> None:
+def draw_evidence(axes: Axes, rows: Sequence[Fields]) -> None:
     """Both p-values with two standard errors. A hollow mark has a warning, or is only a bound."""
-    rows = sorted(rows, key=lambda row: row.radius)
+    rows = sorted(rows, key=lambda row: row["radius"])
     for side, colour, marker in zip(SIDES, _COLOURS, "os", strict=True):
-        shown = [row for row in rows if getattr(row, f"log10_p_{side}") is not None]
-        radii = [row.radius for row in shown]
-        heights = [-getattr(row, f"log10_p_{side}") for row in shown]
-        errors = [2 * (getattr(row, f"p_{side}_rel_error") or 0) / math.log(10) for row in shown]
-        word = meaning(rows[0].statistic, side)
+        shown = [row for row in rows if row[f"log10_p_{side}"] is not None]
+        radii = [row["radius"] for row in shown]
+        heights = [-row[f"log10_p_{side}"] for row in shown]
+        errors = [2 * (row[f"p_{side}_rel_error"] or 0) / math.log(10) for row in shown]
+        word = meaning(rows[0]["statistic"], side)
         axes.errorbar(radii, heights, errors, color=colour, lw=1)
         axes.plot([], [], marker=marker, color=colour, label=f"$p_\\mathrm{{{side}}}$" + f" ({word})" * bool(word))
-        faces = ["white" if set(row.warning_codes) - {"underflow"} else colour for row in shown]
+        faces = ["white" if is_warned(row) else colour for row in shown]
         axes.scatter(radii, heights, s=25, marker=marker, c=faces or None, edgecolors=colour, zorder=3)
     level = -math.log10(LEVEL / (2 * len(rows)))
     axes.axhline(level, color="0.4", ls="--", lw=0.8, label=f"{LEVEL:.0%} level, corrected")
-    axes.set(xlabel="radius", ylabel=r"evidence, $-\log_{10} p$", title=rows[0].statistic.replace("_", " "))
+    axes.set(xlabel="radius", ylabel=r"evidence, $-\log_{10} p$", title=rows[0]["statistic"].replace("_", " "))
     axes.spines[["top", "right"]].set_visible(False)
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high + 0.35 * (high - low))  # This leaves room for the legend.
+    axes.legend(loc="upper left", frameon=False, labelspacing=0.2, borderaxespad=0.2)
     if len(rows) == 1:
-        axes.set_xticks([rows[0].radius])
+        axes.set_xticks([rows[0]["radius"]])

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal
 
 from gilbert_tails import notation, values
+from gilbert_tails.patterns import wording
 from gilbert_tails.store.tables import Row
 
 _EXACT_DIGITS = 5
@@ -51,6 +52,7 @@ def _signed(value: float) -> str:
 
 _STYLES: dict[tuple[str, ...], Callable[[Row, str], str]] = {
     ("estimate",): _estimate,
+    wording.FIELDS: wording.text_of,
     ("log10_exact",): lambda row, field: notation.power_of_ten(row[field], _EXACT_DIGITS),
     ("log10_lower_bound",): lambda row, field: notation.power_of_ten(row[field]),
     ("published",): lambda row, field: str(row["printed"]),

@@ -21,6 +21,7 @@ PLOTS = {
     "graphs": "picture",
     "crossing": "picture",
     "construction": "picture",
+    "pattern": "p_values",
 }
 _ASSETS = (".sty", ".cls", ".tex", ".bbl", ".pdf", ".png", ".jpg")
 
@@ -88,7 +89,7 @@ def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
         return {name: job(name, f"tables/{file}", {}) for name, file in zip(names, files, strict=True)}
     return {
         name: job(name, f"{study.experiments[name].measure}{templates.SUFFIX}", {"experiment": name})
-        for name in study.measuring("probability", "quantiles", "coverage")
+        for name in study.measuring("probability", "quantiles", "coverage", "p_values")
     }
 
 

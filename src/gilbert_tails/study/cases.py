@@ -40,6 +40,21 @@ class Case:
 
 
 @dataclass(frozen=True)
+class PatternCase:
+    """The points of a data file, and the arguments of `p_values()` for them."""
+
+    data: str  # the file's name among the job's sources
+    window: tuple[float, ...]
+    radii: tuple[float, ...]
+    origin: tuple[str, ...] | None = None  # as typed, since a double might round it
+    statistic: str = "edges"
+    boundary: str = "open"
+    columns: tuple[str, ...] | None = None
+    decimal: str | None = None
+    rel_error: float = 0.05
+
+
+@dataclass(frozen=True)
 class Piece:
     """The samples of a case (for coverage: its replications) from `start` to `stop`."""
 
@@ -53,9 +68,12 @@ class Sampling:
     measure: str
     seed: int
     pieces: tuple[Piece, ...]
+    pattern: PatternCase | None = None
 
     def loaded_files(self) -> list[str]:
         """The modules that are imported only once a case's statistic and method are known."""
+        if self.pattern:
+            return ["estimators/methods/*.py", "kernels/**/*.py"]  # The events depend on the data.
         cases = (dataclasses.replace(piece.case, samples=0) for piece in self.pieces)  # the same in every shard
         return sorted({file for case in cases for file in _loaded_files(case)})
 
@@ -66,6 +84,8 @@ class Merging:
     seed: int
     cases: tuple[Case, ...]
     levels: tuple[float, ...] | None = None
+    pattern: PatternCase | None = None
+    credit: str | None = None
 
 
 def question_of(row: Row) -> Question:

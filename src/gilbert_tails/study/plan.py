@@ -18,6 +18,9 @@ _WORK_IN_A_SECOND = 8e7
 def plan_estimates(study: Study) -> list[Job]:
     jobs = []
     for name, experiment in study.experiments.items():
+        if name in study.patterns:
+            jobs += _pattern_jobs(study, name)
+            continue
         shards = _shards(study, name)
         inputs = [shard.outputs[0] for shard in shards]
         inputs += [experiment_file(experiment.reference)] if experiment.reference else []
@@ -29,6 +32,17 @@ def plan_estimates(study: Study) -> list[Job]:
         plan_job("estimates", [*map(experiment_file, study.measuring("probability"))]),
         plan_job("compare", compared, sources={"published.yaml": study.published} if study.published else {}),
     ]
+
+
+def _pattern_jobs(study: Study, name: str) -> list[Job]:
+    (case, file), experiment, seed = study.patterns[name], study.experiments[name], study.config.seed
+    sampling = Sampling(experiment.measure, seed, (), pattern=case)
+    shard = plan_job("simulate", settings=sampling, sources={case.data: file}, experiment=name, shard=0)
+    merging = Merging(experiment.measure, seed, (), pattern=case, credit=experiment.credit)
+    merge = plan_job("merge", shard.outputs, merging, shard.sources, experiment=name)
+    # The work depends on how rare the pattern turns out to be. Time and memory are guessed from the file's size.
+    size = file.stat().st_size
+    return [replace(shard, seconds=len(case.radii) * (30 + size / 5e4), points=20 * size), merge]
 
 
 def work(case: Case) -> float:

@@ -12,8 +12,8 @@ from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.replication.published import read_published
 from gilbert_tails.store.files import shown
 from gilbert_tails.store.sources import SHIPPED, own_or_shipped
-from gilbert_tails.study.cases import Case
-from gilbert_tails.study.config import grids
+from gilbert_tails.study.cases import Case, PatternCase
+from gilbert_tails.study.config import grids, patterns
 from gilbert_tails.study.config.keys import Config, Experiment, validate
 from gilbert_tails.study.config.reading import Document, as_yaml_reads, read_file, read_override
 
@@ -28,6 +28,7 @@ class Study:
     config: Config
     experiments: dict[str, Experiment]
     cases: dict[str, tuple[Case, ...]]
+    patterns: dict[str, tuple[PatternCase, Path]]  # for the experiments that test a data file, which have no cases
     templates: Path | None
     published: Path | None
 
@@ -74,12 +75,14 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
         raise document.error(("experiments", "comparison"), "templates use this name for the published values")
     for key in grids.unused_defaults(config, list(experiments.values())):
         raise document.error((key,), f"no effect, since every experiment sets its own; see experiments.<name>.{key}")
+    tested = _patterns(project, document, config)
     study = Study(
         project,
         document,
         config,
         experiments,
-        _cases(document, config, experiments),
+        _cases(document, config, {name: each for name, each in experiments.items() if name not in tested}),
+        tested,
         _existing(project, document, "templates") if config.templates else None,
         _existing(project, document, "published") if config.published else None,
     )
@@ -138,6 +141,22 @@ def _cases(document: Document, config: Config, experiments: dict[str, Experiment
     except InputError as error:
         raise document.error(("experiments", name) if config.experiments else (), str(error)) from None
     return cases
+
+
+def _patterns(project: Path, document: Document, config: Config) -> dict[str, tuple[PatternCase, Path]]:
+    """A data file lies beside the config file that names it, or else in the project."""
+    found = {}
+    for name, experiment in config.experiments.items():
+        try:
+            patterns.check_keys(experiment)
+            if experiment.data:
+                config_file, _ = document.places["experiments", name, "data"][-1]
+                beside = Path(config_file).parent / experiment.data
+                file = beside if beside.is_file() else project / experiment.data
+                found[name] = patterns.pattern_case(config, experiment, file), file
+        except InputError as error:
+            raise document.error(("experiments", name), str(error)) from None
+    return found
 
 
 def _check_reference(study: Study, name: str) -> None:

@@ -9,6 +9,7 @@ from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import registry
 from gilbert_tails.model.events import parse_event
 from gilbert_tails.study.cases import Case
+from gilbert_tails.study.config import patterns
 from gilbert_tails.study.config.keys import Config, Experiment, Grid
 
 MAX_CASES = 5_000
@@ -28,6 +29,8 @@ def _given(grid: Grid) -> dict[str, Any]:
 
 
 def _fixed(experiment: Experiment) -> dict[str, Any]:
+    if experiment.measure == patterns.MEASURE:
+        return {key: None for key in Grid.model_fields if key not in patterns.GRID_KEYS}
     return _QUANTILES if experiment.measure == "quantiles" else {}
 
 

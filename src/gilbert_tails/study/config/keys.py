@@ -12,6 +12,7 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.estimators import registry
 from gilbert_tails.model.events import parse_event
+from gilbert_tails.model.statistics import STATISTICS_AND_WORDS
 from gilbert_tails.study.config.reading import Document, plain_numbers
 from gilbert_tails.tasks import MEASURES
 
@@ -69,6 +70,10 @@ def _text(value: object) -> str:
     return value.strip()
 
 
+def _items(value: object) -> tuple[str, ...]:
+    return tuple(map(_text, value if isinstance(value, list) else _text(value).split(",")))
+
+
 def _level(value: object) -> float:
     if not 1 / values.MAX_SAMPLES <= (level := values.fraction(value, "a level")) <= 0.5:
         raise InputError(f"a level is the probability of one tail, from {1 / values.MAX_SAMPLES:g} to 0.5, not {value}")
@@ -100,6 +105,7 @@ Methods = Annotated[
     _list_of(lambda v: values.choice(v, "method", registry.NAMES)),
     _one_or_more(_TEXT | {"examples": list(registry.NAMES)}),
 ]
+Items = Annotated[tuple[str, ...], BeforeValidator(_items), _one_or_more(_NUMBER)]
 Windows = Annotated[
     tuple[tuple[float, ...], ...], BeforeValidator(_windows), _one_or_more({"type": ["number", "string", "array"]})
 ]
@@ -121,7 +127,20 @@ class Grid(Strict):
     gamma: Positive | None = Field(default=None, description="The strength of thinning or clustering. Default: tuned.")
 
 
-class Experiment(Grid):
+class PatternKeys(Strict):
+    """Those of an experiment that tests the points of a data file."""
+
+    data: Text | None = Field(default=None, description="For p_values: a CSV, TSV or parquet file of points.")
+    origin: Items | None = Field(default=None, description="For p_values: the window's lowest corner, such as [0, -1].")
+    statistic: Annotated[str, BeforeValidator(lambda v: values.choice(v, "statistic", STATISTICS_AND_WORDS))] = Field(
+        default="edges", description="For p_values: what is measured.", examples=list(STATISTICS_AND_WORDS)
+    )
+    columns: Items | None = Field(default=None, description="For p_values: the coordinates, by name or number.")
+    decimal: Text | None = Field(default=None, description="For p_values: point or comma, if the file is ambiguous.")
+    credit: Text | None = Field(default=None, description="For p_values: where the data come from; it is printed.")
+
+
+class Experiment(PatternKeys, Grid):
     measure: Annotated[str, BeforeValidator(lambda v: values.choice(v, "measure", MEASURES))] = Field(
         default="probability", description="What is measured.", examples=list(MEASURES)
     )
