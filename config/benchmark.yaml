@@ -13,6 +13,7 @@ area_factors: [1, 10, 100]
 dimensions: [2, 1, 3]
 memory_samples: [1e4, 1e5, 1e6]
 small_command: [estimate, edges < 0.8*mean, --window, 10x10, --intensity, "2"]
+pines: {window: 96x100, radius: 7, simulations: 9999} # for config/examples/patterns/pines.csv
 
 events:
   - {window: 10x10, intensity: 0.65, event: edges <= 20, pyregg: ec}

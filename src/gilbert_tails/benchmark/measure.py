@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from gilbert_tails import estimate, values
-from gilbert_tails.benchmark import peers
+from gilbert_tails.benchmark import patterns, peers
 from gilbert_tails.benchmark.settings import Settings
 from gilbert_tails.benchmark.timing import Work, blocks_of, seconds_each
 from gilbert_tails.estimators import registry
@@ -172,6 +172,7 @@ def measure(place: Place) -> list[Any]:
         *_one_sample(settings),
         *(_precision(settings, problem) for problem in (settings["headline"], *settings["events"])),
         *_scaling(settings),
+        *(patterns.compare(place.sources / "pines.csv", settings) if settings["pines"] else ()),
         *_machine(settings),
     ]
     rows = [

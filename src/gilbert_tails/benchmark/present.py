@@ -52,6 +52,10 @@ def _markdown(sections: dict[str, Section]) -> str:
                 for name, row in scaling.items()
             ),
         ),
+        "The p-value of the pines": _table(
+            ["", "seconds", "p-value", "standard error"],
+            ([name, row["seconds"], row["p"], row.get("error", "")] for name, row in sections.get("pines", {}).items()),
+        ),
         "The whole program": _table(
             ["", "quantity", "value"],
             (

@@ -11,6 +11,12 @@ class Problem(Strict):
     level: int | None = None  # where pyregg's is not our limit
 
 
+class Pines(Strict):
+    windows: Windows
+    radii: Positives
+    simulations: int  # for pointpats
+
+
 class Settings(Strict):
     seed: int
     seconds: Positive
@@ -26,3 +32,4 @@ class Settings(Strict):
     memory_samples: Counts
     small_command: tuple[str, ...]
     events: tuple[Problem, ...]
+    pines: Pines | None = None

@@ -76,9 +76,11 @@ class Plan:
     @cached_property
     def _job_of(self) -> dict[str, Job]:
         """Each job by its first output. The manifest tells where the rules stand, so it waits until all are read."""
-        timing = plan_job(
-            "benchmark_measure", sources={"benchmark.yaml": own_or_shipped(self._project, "config/benchmark.yaml")}
-        )
+        files = [
+            own_or_shipped(self._project, f"config/{name}")
+            for name in ("benchmark.yaml", "examples/patterns/pines.csv")
+        ]
+        timing = plan_job("benchmark_measure", sources={file.name: file for file in files})
         jobs = [*self._jobs, plan_job("audit", FINAL_FILES)]
         jobs.append(plan_job("manifest", settings=self._manifest([*jobs, plan_job("manifest")])))
         return {job.outputs[0]: job for job in (*jobs, timing, plan_job("benchmark", timing.outputs))}
