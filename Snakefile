@@ -24,8 +24,10 @@ include: "workflow/rules/benchmark.smk"
 localrules:
     estimates,
     compare,
+    costs,
     table,
     figure,
+    own_plot,
     render,
     paper,
     arxiv,

@@ -5,6 +5,7 @@ title: "Rare events in random geometric graphs: a replication, corrections and s
 seed: 1
 templates: paper
 published: config/published.yaml
+costs: config/costs.yaml
 intensities: 2
 
 experiments:

@@ -36,10 +36,12 @@ TASKS = {
     "merge": Task("merge", ("experiments/{experiment}.parquet",)),
     "estimates": Task("study.estimates:collect", ("estimates.parquet", "estimates.csv")),
     "compare": Task("replication.verdicts:compare", ("comparison.parquet",)),
+    "costs": Task("replication.costs:collect", ("costs.parquet",)),
     "table": Task("report.render:table", ("tables/{table}.tex", "tables/{table}.parquet")),
     "figure": Task(
         "report.figures:draw", ("figures/{figure}.pdf", "figures/{figure}.png"), ("report/plots/{plot}.py",)
     ),
+    "own_plot": Task("report.own_plot:draw", ("figures/{figure}.pdf", "figures/{figure}.png")),
     "render": Task("report.render:paper", ("paper.tex", "numbers.parquet")),
     "paper": Task("report.pdf:compile_paper", ("paper.pdf",)),
     "arxiv": Task("report.pdf:arxiv", ("arxiv.tar.gz",)),

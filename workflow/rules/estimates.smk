@@ -73,3 +73,19 @@ rule compare:
     shell:
         "gilbert-tails job compare --sources {input.published:q} --inputs {input.estimates:q} {input.quantiles:q}"
         " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
+
+
+rule costs:
+    """Store the measured costs of a sample as rows, so that the report can print and trace them."""
+    input:
+        measured=build.rule("costs").sources,
+    output:
+        rows=build.path("costs.parquet"),
+    log:
+        build.log("costs.parquet"),
+    params:
+        config=build.rule("costs").config,
+        code=build.rule("costs").code,
+    shell:
+        "gilbert-tails job costs --sources {input.measured:q}"
+        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"

@@ -4,6 +4,7 @@ rule table:
         templates=build.rule("table").sources,
         experiments=build.rule("table").needed(rules.merge.output.rows),
         verdicts=build.rule("table").needed(rules.compare.output.verdicts),
+        costs=build.rule("table").needed(rules.costs.output.rows),
     output:
         tex=report(build.path("tables/{table}.tex"), caption="../captions/table.rst", category="Tables"),
         numbers=build.path("tables/{table}.parquet"),
@@ -14,7 +15,7 @@ rule table:
         code=build.rule("table").code,
     shell:
         "gilbert-tails job table --sources {input.templates:q} --inputs {input.experiments:q} {input.verdicts:q}"
-        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
+        " {input.costs:q} --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 
 rule figure:
@@ -34,12 +35,36 @@ rule figure:
         " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 
+rule own_plot:
+    """Draw one figure with a script that the config names."""
+    input:
+        script=build.rule("own_plot").sources,
+        experiments=build.rule("own_plot").needed(rules.merge.output.rows),
+    output:
+        pdf=build.path("figures/{figure}.pdf"),
+        png=report(build.path("figures/{figure}.png"), caption="../captions/figure.rst", category="Figures"),
+    log:
+        build.log("figures/{figure}.pdf"),
+    wildcard_constraints:
+        figure=build.figures_of("own_plot"),
+    params:
+        config=build.rule("own_plot").config,
+        code=build.rule("own_plot").code,
+    shell:
+        "gilbert-tails job own_plot --sources {input.script:q} --inputs {input.experiments:q}"
+        " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
+
+
+ruleorder: own_plot > figure
+
+
 rule render:
     """Render the text, and record every printed number."""
     input:
         templates=build.rule("render").sources,
         experiments=build.rule("render").needed(rules.merge.output.rows),
         verdicts=rules.compare.output.verdicts,
+        costs=build.rule("render").needed(rules.costs.output.rows),
         tables=build.rule("render").needed(rules.table.output.tex),
         numbers=build.rule("render").needed(rules.table.output.numbers),
         figures=build.rule("render").needed(rules.figure.output.pdf),
@@ -52,7 +77,8 @@ rule render:
         config=build.rule("render").config,
         code=build.rule("render").code,
     shell:
-        "gilbert-tails job render --sources {input.templates:q} --inputs {input.experiments:q} {input.verdicts:q} {input.tables:q} {input.numbers:q} {input.figures:q}"
+        "gilbert-tails job render --sources {input.templates:q} --inputs {input.experiments:q} {input.verdicts:q}"
+        " {input.costs:q} {input.tables:q} {input.numbers:q} {input.figures:q}"
         " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 

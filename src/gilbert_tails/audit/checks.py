@@ -6,6 +6,7 @@ from collections import Counter
 from gilbert_tails.audit import staleness
 from gilbert_tails.audit.findings import Check, as_text, passed, verdict
 from gilbert_tails.audit.hashes import check_hashes
+from gilbert_tails.audit.own_pictures import check_own_pictures
 from gilbert_tails.audit.page import as_html
 from gilbert_tails.audit.pdf import check_pdf
 from gilbert_tails.audit.redo import check_shards, redo
@@ -28,11 +29,12 @@ def _stored_checks(results: Results) -> list[Check]:
     code = staleness.check_code(results)
     checks = [
         check_hashes(results),
-        _derived(results, "estimates", ("merge", "estimates"), "rows and CSV", "the shards"),
+        _derived(results, "estimates", ("merge", "estimates", "costs"), "rows and CSV", "the shards"),
         _derived(results, "verdicts", ("compare",), "the comparison with published values", "the estimates"),
         check_text(results),
         _derived(results, "prose", ("table", "render"), "tables and text", "the rows and templates"),
         _derived(results, "figures", ("figure",), "pictures", "the rows"),
+        *check_own_pictures(results),
         check_pdf(results),
         code,
         staleness.check_config(results, other_code=bool(code.unchecked)),
@@ -84,6 +86,8 @@ def _check_extras(results: Results, checks: list[Check]) -> Check:
         file = record.job.outputs[0]
         if results.outdated_inputs(file):
             check.unchecked.append(f"{file} is from an earlier build")
+        elif record.job.task == "arxiv" and any(each.name == "PDF" and each.unchecked for each in checks):
+            check.unchecked.append(f"{file} is packed by compiling the paper, which needs the same TeX")
         elif record.job.task == "arxiv":
             redo(results, check, [record], "the LaTeX and the figures")
         elif not passed(checks):

@@ -4,14 +4,11 @@ import dataclasses
 import math
 import multiprocessing
 import os
-import platform
-import re
 import subprocess
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,7 +16,7 @@ import numpy as np
 from gilbert_tails import estimate, values
 from gilbert_tails.benchmark import patterns, peers
 from gilbert_tails.benchmark.settings import Settings
-from gilbert_tails.benchmark.timing import Work, blocks_of, seconds_each
+from gilbert_tails.benchmark.timing import Work, blocks_of, processor, seconds_each
 from gilbert_tails.estimators import registry
 from gilbert_tails.estimators.crossing import run_crossings
 from gilbert_tails.estimators.streams import Run, stream
@@ -161,9 +158,7 @@ def _machine(settings: Row) -> Iterator[Measurement]:
         peak = int(subprocess.check_output([sys.executable, "-c", _PEAK, *command, str(samples)]))
         mebibytes = peak / 2 ** (20 if sys.platform == "darwin" else 10)
         yield "machine", f"peak memory for {samples:,} samples", {"MiB": mebibytes}
-    details = Path("/proc/cpuinfo")
-    name = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
-    yield "machine", "processor", {"": f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores"}
+    yield "machine", "processor", {"": f"{processor()}, {os.cpu_count()} cores"}
 
 
 def measure(place: Place) -> list[Any]:

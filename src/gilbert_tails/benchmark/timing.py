@@ -1,9 +1,12 @@
 """Timing that is fair on a noisy machine."""
 
 import itertools
+import platform
+import re
 import statistics
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TypeVar
 
 from gilbert_tails.estimators.streams import Run, block_size
@@ -23,6 +26,12 @@ def seconds_each(competitors: Mapping[Key, Work], seconds: float, rounds: int) -
             done += work()
         timings[name].append(elapsed / done)
     return {name: statistics.median(each) for name, each in timings.items()}
+
+
+def processor() -> str:
+    details = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
+    return name[1] if name else platform.machine()
 
 
 def blocks_of(run: Run) -> Work:

@@ -30,13 +30,13 @@ def _one(items: tuple[object, ...]) -> tuple[object, ...]:
 
 Printed = Annotated[str, BeforeValidator(_printed)]
 Quantity = Annotated[str, BeforeValidator(lambda v: values.choice(v, "quantity", _QUANTITIES))]
-_ONE = AfterValidator(_one)
+ONE = AfterValidator(_one)
 
 
 class Cell(Strict):
-    windows: Annotated[Windows, _ONE]
-    events: Annotated[Events, _ONE] | None = None
-    methods: Annotated[Methods, _ONE] = ("crude",)
+    windows: Annotated[Windows, ONE]
+    events: Annotated[Events, ONE] | None = None
+    methods: Annotated[Methods, ONE] = ("crude",)
     level: Annotated[float, BeforeValidator(lambda v: values.fraction(v, "level"))] | None = None  # P(at most so many)
     estimate: Printed | None = None
     std_error: Printed | None = None
@@ -44,11 +44,11 @@ class Cell(Strict):
     quantile: Printed | None = None
     deviation: Printed | None = None
     misprints: dict[Quantity, Printed] = Field(default_factory=dict)  # what a quantity should read
-    authors_event: Annotated[Events, _ONE] | None = None  # the event with the mean that the authors used
+    authors_event: Annotated[Events, ONE] | None = None  # the event with the mean that the authors used
 
 
 class Table(Strict):
-    intensities: Annotated[Positives, _ONE]
+    intensities: Annotated[Positives, ONE]
     samples: Count
     gains_from_crude_run: bool = False
     cells: tuple[Cell, ...]

@@ -1,4 +1,4 @@
-"""Figures in the paper's font and width, the same to the byte on every run."""
+"""Figures in the paper's font size and width, the same to the byte on every run."""
 
 import importlib
 import io
@@ -13,17 +13,16 @@ from matplotlib.rcsetup import cycler
 from gilbert_tails.report.settings import Drawing
 from gilbert_tails.store.files import FORMAT_VERSION
 from gilbert_tails.store.jobs import Place
-from gilbert_tails.store.tables import read_rows
+from gilbert_tails.store.tables import Row, read_rows
 
 WIDTH = 6.3  # inches: that of the text
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")  # Okabe and Ito
 MARKERS = "osD^vP*X"
 _STYLE: dict[Any, Any] = {
-    "font.family": "cmr10",
+    "font.family": "STIXGeneral",  # Unlike Matplotlib's Computer Modern, its text can be searched and copied.
     "font.size": 10,
-    "mathtext.fontset": "cm",
+    "mathtext.fontset": "stix",
     "axes.formatter.use_mathtext": True,
-    "axes.unicode_minus": False,  # The font has none.
     "axes.titlesize": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -40,19 +39,23 @@ def new_figure(height: float) -> Figure:
     return Figure((WIDTH, height), layout="constrained")
 
 
-def as_pdf_and_png(plot: Callable[[], Figure]) -> list[bytes]:
+def as_pdf_and_png(plot: Callable[[], Figure], width: float | None = None) -> list[bytes]:
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     mpl.rcdefaults()  # A user's own settings must not change the bytes.
     version = {"Keywords": f"gilbert-tails format version {FORMAT_VERSION}"}
     pdf, png = io.BytesIO(), io.BytesIO()
     with mpl.rc_context(_STYLE):
         figure = plot()
+        figure.set_figwidth(width or figure.get_figwidth())
         figure.savefig(pdf, format="pdf", metadata=version | {"CreationDate": None})
         figure.savefig(png, format="png", dpi=140, metadata=version)
     return [pdf.getvalue(), png.getvalue()]
 
 
+def rows_for(place: Place) -> list[Row]:
+    return [row for file in place.inputs for row in read_rows(place.folder / file)]
+
+
 def draw(place: Place, settings: Drawing) -> list[Any]:
-    rows = [row for file in place.inputs for row in read_rows(place.folder / file)]
     module = importlib.import_module(f"gilbert_tails.report.plots.{settings.plot}")
-    return as_pdf_and_png(lambda: module.plot(rows))
+    return as_pdf_and_png(lambda: module.plot(rows_for(place)), settings.width)

@@ -35,11 +35,19 @@ def _distance(first: Row, second: Row) -> float | None:
     return None if None in errors else _ratio(first["estimate"] - second["estimate"], math.hypot(*errors))
 
 
+def _speedup(slow: Row, slow_cost: Row, fast: Row, fast_cost: Row) -> float | None:
+    """The ratio of the times to a given precision, each a relative variance times the cost of a sample."""
+    saving = _ratio(slow["relative_variance"], fast["relative_variance"])
+    return _ratio(saving, fast_cost["microseconds"] / slow_cost["microseconds"])
+
+
 FORMULAS: dict[str, Callable[..., float | None]] = {
     "count": lambda *rows: len(rows),
     "distance": _distance,  # between two estimates, in standard errors
     "estimate_ratio": lambda first, second: _ratio(first["estimate"], second["estimate"]),
     "variance_ratio": lambda first, second: _ratio(first["relative_variance"], second["relative_variance"]),
+    "cost_ratio": lambda first, second: _ratio(first["microseconds"], second["microseconds"]),
+    "speedup": _speedup,
     # The variance of one sample: from a published standard error, over that of an estimate of ours.
     "published_variance_ratio": lambda printed, ours: _ratio(
         printed["published"] ** 2 * printed["samples"], (ours["std_error"] or 0) ** 2 * ours["samples"]
@@ -70,10 +78,16 @@ class Rows(list[StoredRow]):
 
     def like(self, other: Row) -> "Rows":
         """The rows for the same question as `other`."""
-        return self.where(**{key: other[key] for key in ("window", "intensity", "radius", "event")})
+        return Rows(row for row in self if _question(row) == _question(other))
 
     def distinct(self, field: str) -> list[Any]:
         return list({repr(value): value for value in (_field(row, field) for row in self)}.values())
+
+
+def _question(row: Row) -> list[Any]:
+    """Published values, timings and rows of format 1 do not say that they are for a Poisson process in a box."""
+    settings = [_field(row, key) for key in ("window", "intensity", "radius", "event")]
+    return [*settings, row.get("points") if row["intensity"] is None else None, row.get("boundary") or "open"]
 
 
 def _field(row: Row, field: str) -> Any:

@@ -1,14 +1,15 @@
 """The jobs from estimates to the PDF."""
 
+import ast
+import re
 from pathlib import Path
 
 from gilbert_tails.errors import InputError, suggest
-from gilbert_tails.report import templates
-from gilbert_tails.report.settings import Drawing, Rendering
-from gilbert_tails.report.typed_numbers import refuse_typed_numbers
+from gilbert_tails.report import own_files, templates
+from gilbert_tails.report.settings import Drawing, Rendering, Script
 from gilbert_tails.store.jobs import Job, experiment_file
-from gilbert_tails.store.sources import own_or_shipped
-from gilbert_tails.study.config.reading import read_text
+from gilbert_tails.store.sources import SHIPPED, own_or_shipped
+from gilbert_tails.study.config.keys import Figure
 from gilbert_tails.study.study import Study
 from gilbert_tails.tasks import plan_job
 
@@ -23,41 +24,58 @@ PLOTS = {
     "construction": "picture",
     "pattern": "p_values",
 }
-_ASSETS = (".sty", ".cls", ".tex", ".bbl", ".pdf", ".png", ".jpg")
+_MAIN = f"main{templates.SUFFIX}"
 
 
 def template_folders(study: Study) -> tuple[Path, ...]:
-    standard = tuple(own_or_shipped(study.project, folder) for folder in ("paper/study", "paper/shared"))
-    return standard if study.templates is None else (study.templates, *standard)
+    """In the order in which they are searched. The last holds what a project of an earlier release lacks."""
+    standard = [own_or_shipped(study.project, folder) for folder in ("paper/study", "paper/shared")]
+    return (*([study.templates] if study.templates else []), *standard, SHIPPED / "paper/shared")
 
 
 def plan_report(study: Study) -> list[Job]:
     folders, config = template_folders(study), study.config
     data = {name: experiment_file(name) for name in study.experiments} | {"comparison": "comparison.parquet"}
+    data |= {"costs": "costs.parquet"} if study.costs else {}
+    own = own_files.listed(folders[0])
+    texts = {name: own_files.text_of(path) for name, path in own.items() if name.endswith((".tex", ".bib", ".bbl"))}
+    _refuse_typed_results(folders, own, texts)
     tables, figures = _tables(study, data), _figures(study)
-    needs = _inspect(folders, f"main{templates.SUFFIX}", data)
     context = {
         "title": config.title,
         "links": config.links,
         "measures": {name: experiment.measure for name, experiment in study.experiments.items()},
         "tables": list(tables),
-        "figures": {name: job.parameters["plot"] for name, job in figures.items()},
+        "figures": {name: job.parameters.get("plot", "own") for name, job in figures.items()},
     }
     shown = [job.outputs[0] for job in (*tables.values(), *figures.values())]
+    for name in own.keys() & set(shown):
+        raise InputError(f"{own[name]} has the name of a file that this study makes; rename it")
     inputs = [*data.values(), *(job.outputs[1] for job in tables.values()), *shown]
-    text = plan_job("render", inputs, Rendering(f"main{templates.SUFFIX}", data, context), _sources(folders, needs))
-    assets = {path.name: path for path in sorted(folders[0].glob("*")) if path.suffix in _ASSETS}
-    for asset in folders[0].glob("*.tex"):
-        refuse_typed_numbers([(1, "data", read_text(asset))], templates.shown(asset))
+    letters = "".join(sorted(letter for letter in set("".join(texts.values())) if not letter.isascii()))
+    sources = _sources(folders, _inspect(folders, _MAIN, data)) | _sources(
+        folders, _inspect(folders, templates.MACROS, data)
+    )
+    text = plan_job("render", inputs, Rendering(_MAIN, data, context, letters), sources)
     # With the templates at hand, an error of LaTeX can be traced to its line in one of them.
     used = {name: path for job in (*tables.values(), text) for name, path in job.sources.items()}
-    return [
-        *tables.values(),
-        *figures.values(),
-        text,
-        plan_job("paper", ["paper.tex", *shown], sources=assets | used),
-        plan_job("arxiv", ["paper.tex", *shown], sources=assets),
-    ]
+    documents = [plan_job(task, ["paper.tex", *shown], sources=own | used) for task in ("paper", "arxiv")]
+    return [*tables.values(), *figures.values(), text, *documents]
+
+
+def _table_templates(folder: Path) -> list[str]:
+    return sorted(f"tables/{path.name}" for path in (folder / "tables").glob(f"[!.]*{templates.SUFFIX}"))
+
+
+def _refuse_typed_results(folders: tuple[Path, ...], own: dict[str, Path], texts: dict[str, str]) -> None:
+    """All at once, and before any sampling. Of the plain files, those count that an \\input or \\include names.
+
+    Whatever else LaTeX turns out to read is checked when the paper is compiled.
+    """
+    sources = [*texts.values(), *map(own_files.text_of, folders[0].rglob(f"[!.]*{templates.SUFFIX}"))]
+    named = set(re.findall(r"\\(?:input|include)\s*\{(?:\./)?([^{}]+)\}", "".join(sources)))
+    read = {name: path for name, path in own.items() if {name, name.removesuffix(".tex")} & named}
+    templates.inspect(folders, _MAIN, *_table_templates(folders[0]), typed_elsewhere=own_files.typed_results(read))
 
 
 def _sources(folders: tuple[Path, ...], needs: templates.Needs) -> dict[str, Path]:
@@ -73,7 +91,7 @@ def _inspect(folders: tuple[Path, ...], template: str, data: dict[str, str]) -> 
 
 
 def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
-    """One for each template in tables/; without that folder, one for each experiment."""
+    """One for each template in tables/; without any, one for each experiment."""
     folders = template_folders(study)
 
     def job(name: str, template: str, context: dict[str, str]) -> Job:
@@ -83,10 +101,8 @@ def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
             "table", [*used.values()], Rendering(template, used, context), _sources(folders, needs), table=name
         )
 
-    if (folders[0] / "tables").is_dir():
-        files = sorted(path.name for path in (folders[0] / "tables").glob(f"[!.]*{templates.SUFFIX}"))
-        names = [file.removesuffix(templates.SUFFIX) for file in files]
-        return {name: job(name, f"tables/{file}", {}) for name, file in zip(names, files, strict=True)}
+    if files := _table_templates(folders[0]):
+        return {(name := Path(file).name.removesuffix(templates.SUFFIX)): job(name, file, {}) for file in files}
     return {
         name: job(name, f"{study.experiments[name].measure}{templates.SUFFIX}", {"experiment": name})
         for name in study.measuring("probability", "quantiles", "coverage", "p_values")
@@ -94,21 +110,46 @@ def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
 
 
 def _figures(study: Study) -> dict[str, Job]:
-    if study.config.figures is None:
+    wanted = study.config.figures
+    if wanted is None:
         defaults = {measure: plot for plot, measure in reversed(PLOTS.items())}
-        wanted = {name: (defaults[study.experiments[name].measure], [name]) for name in study.measuring(*defaults)}
-    else:
-        wanted = {name: (figure.plot, [*figure.experiments]) for name, figure in study.config.figures.items()}
-    jobs = {}
-    for name, (plot, experiments) in wanted.items():
-        if plot not in PLOTS:
-            raise study.document.error(("figures", name, "plot"), f"unknown plot; {suggest(plot, PLOTS)}")
-        fitting = study.measuring(PLOTS[plot])
-        for experiment in experiments:
-            if experiment not in fitting:
-                message = (
-                    f"'{experiment}' is no experiment with 'measure: {PLOTS[plot]}'; {suggest(experiment, fitting)}"
-                )
-                raise study.document.error(("figures", name, "experiments"), message)
-        jobs[name] = plan_job("figure", [*map(experiment_file, experiments)], Drawing(plot), figure=name)
-    return jobs
+        wanted = {
+            name: Figure.model_validate({"plot": defaults[study.experiments[name].measure], "experiments": name})
+            for name in study.measuring(*defaults)
+        }
+    return {name: _figure(study, name, figure) for name, figure in wanted.items()}
+
+
+def _figure(study: Study, name: str, figure: Figure) -> Job:
+    own, error = figure.plot.endswith(".py"), study.document.error
+    if not own and figure.plot not in PLOTS:
+        message = f"unknown plot, and no script ending in .py; {suggest(figure.plot, PLOTS)}"
+        raise error(("figures", name, "plot"), message)
+    fitting = list(study.experiments) if own else study.measuring(PLOTS[figure.plot])
+    for experiment in figure.experiments:
+        if experiment not in fitting:
+            kind = "" if own else f" with 'measure: {PLOTS[figure.plot]}'"
+            message = f"'{experiment}' is no experiment{kind}; {suggest(experiment, fitting)}"
+            raise error(("figures", name, "experiments"), message)
+    inputs = [*map(experiment_file, figure.experiments)]
+    if not own:
+        return plan_job("figure", inputs, Drawing(figure.plot, figure.width), figure=name)
+    script = _script(study, name, figure.plot)
+    return plan_job("own_plot", inputs, Script(script.name, figure.width), {script.name: script}, figure=name)
+
+
+def _script(study: Study, figure: str, name: str) -> Path:
+    """It lies beside the config file that names it, in the project, or among the templates. It is not run here."""
+    key = ("figures", figure, "plot")
+    beside = [Path(file).parent for file, _ in study.document.places.get(key, [])[-1:]]
+    candidates = (folder / name for folder in (*beside, study.project, template_folders(study)[0]))
+    script = next((path for path in candidates if path.is_file()), None)
+    if script is None:
+        raise study.document.error(key, f"there is no such file: {name}")
+    try:
+        tree = ast.parse(script.read_bytes())
+    except SyntaxError as error:
+        raise InputError(f"{script}:{error.lineno}: {error.msg}") from None
+    if not any(isinstance(node, ast.FunctionDef) and node.name == "plot" for node in tree.body):
+        raise InputError(f"{script}: define a function plot(rows) that returns a Matplotlib figure")
+    return script

@@ -1,18 +1,25 @@
 """Render a table, or the paper around its tables."""
 
+import functools
+import re
 import traceback
+import unicodedata
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
 from markupsafe import Markup
 
 from gilbert_tails.errors import InputError, suggest
-from gilbert_tails.report import numbers, templates
+from gilbert_tails.report import latex, numbers, origins, templates
 from gilbert_tails.report.settings import Rendering
-from gilbert_tails.store.files import FORMAT_VERSION
+from gilbert_tails.store.files import FORMAT_VERSION, shown
 from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.records import Record, read_record
 from gilbert_tails.store.tables import Row, read_rows, to_table
+
+_SHRUNK_TO_FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
+_BEGIN_DOCUMENT = re.compile(r"^([^%\n]*?)\\begin\s*\{document\}", re.MULTILINE)
 
 
 def _record(place: Place, file: str) -> Record:
@@ -27,10 +34,12 @@ def _ledger(place: Place, rule: str) -> numbers.Ledger:
     return numbers.Ledger(place.outputs[0], rules.__getitem__)
 
 
-def _render(place: Place, settings: Rendering, ledger: numbers.Ledger, **context: Any) -> list[Any]:
+def _render(place: Place, settings: Rendering, ledger: numbers.Ledger, marked: bool, **context: Any) -> str:
     data = {name: numbers.load_rows(place.folder, file) for name, file in settings.data.items()}
     templates.inspect((place.sources,), settings.template)  # The audit relies on this to find typed results.
     jinja = templates.environment((place.sources,))
+    if marked:
+        jinja.add_extension(origins.Marks)
     # Globals, unlike a context, also reach imported macros.
     jinja.globals.update(number=ledger.number, derive=numbers.derive, data=SimpleNamespace(**data))
     jinja.globals.update(settings.context, rows_of=data.__getitem__, **context)
@@ -40,36 +49,74 @@ def _render(place: Place, settings: Rendering, ledger: numbers.Ledger, **context
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.endswith(".j2")]
         if not frames:
             raise
-        raise InputError(f"{templates.shown(frames[-1].filename)}:{frames[-1].lineno}: {error}") from None
-    header = f"% Rendered by gilbert-tails from {settings.template}; format version {FORMAT_VERSION}.\n"
-    return [(header + text).encode(), to_table(list(ledger.entries.values()), numbers.COLUMNS)]
+        *callers, last = dict.fromkeys(f"{shown(frame.filename)}:{frame.lineno}" for frame in frames)
+        raise InputError("".join(f"{caller} leads to\n" for caller in callers) + f"{last}: {error}") from None
+    return unicodedata.normalize("NFC", text)
 
 
-def table(place: Place, settings: Rendering) -> list[Any]:
-    return _render(place, settings, _ledger(place, "table"))
+def _with_header(settings: Rendering, text: str) -> str:
+    return f"% Rendered by gilbert-tails from {settings.template}; format version {FORMAT_VERSION}.\n{text}"
 
 
-def paper(place: Place, settings: Rendering) -> list[Any]:
-    ledger, context = _ledger(place, "render"), settings.context
+def _table(place: Place, settings: Rendering, marked: bool) -> tuple[str, numbers.Ledger]:
+    ledger = _ledger(place, "table")
+    return _with_header(settings, _render(place, settings, ledger, marked)), ledger
+
+
+def _paper(place: Place, settings: Rendering, marked: bool) -> tuple[str, numbers.Ledger]:
+    ledger, context, appendices = _ledger(place, "render"), settings.context, []
 
     def known(kind: str, name: str) -> str:
         if name not in context[f"{kind}s"]:
             raise InputError(f"there is no {kind} '{name}'; {suggest(name, context[f'{kind}s'])}")
         return name
 
-    def include_table(name: str) -> Markup:
+    def table(name: str) -> Markup:
         for entry in read_rows(place.folder / f"tables/{known('table', name)}.parquet"):
             ledger.add(entry)
         return Markup(rf"\input{{tables/{name}.tex}}")
 
-    return _render(
-        place,
-        settings,
-        ledger,
-        table=include_table,
-        figure=lambda name: Markup(rf"\tracedfigure{{{known('figure', name)}}}"),
-        provenance=lambda: _appendix(place, settings, ledger),
-    )
+    def figure(name: str) -> Markup:
+        return Markup(rf"{_SHRUNK_TO_FIT}{{\tracedfigure{{{known('figure', name)}}}}}")
+
+    def provenance() -> dict[str, Any]:
+        appendices.append(_appendix(place, settings, ledger))
+        return appendices[-1]
+
+    render = functools.partial(_render, ledger=ledger, marked=marked, table=table, figure=figure, provenance=provenance)
+    text = render(place, settings)
+    if context["links"] and not appendices:  # The links would lead nowhere.
+        settings = replace(settings, context=context | {"links": False})
+        text = render(place, settings)
+    if r"\provenancelink" not in text and (start := _BEGIN_DOCUMENT.search(text)):
+        macros = render(place, replace(settings, template=templates.MACROS))
+        text = text[: start.end(1)] + macros + text[start.end(1) :]
+    tables = [(place.folder / file).read_text("utf-8") for file in place.inputs if file.endswith(".tex")]
+    return _with_header(settings, latex.declarations("".join([text, settings.letters, *tables])) + text), ledger
+
+
+def _products(text: str, ledger: numbers.Ledger) -> list[Any]:
+    return [text.encode(), to_table(list(ledger.entries.values()), numbers.COLUMNS)]
+
+
+def table(place: Place, settings: Rendering) -> list[Any]:
+    return _products(*_table(place, settings, marked=False))
+
+
+def paper(place: Place, settings: Rendering) -> list[Any]:
+    return _products(*_paper(place, settings, marked=False))
+
+
+def origin(place: Place, file: str, line: int, column: int) -> str | None:
+    """The template and line behind a place in a rendered file, found by rendering that file again with marks."""
+    job = _record(place, file).job
+    again = replace(place, inputs=job.inputs, outputs=job.outputs)
+    try:
+        text, _ = (_table if job.task == "table" else _paper)(again, Rendering(**job.parameters), marked=True)
+    except InputError:  # A template that computes with its own output can stumble over the marks.
+        return None
+    mark = origins.last_mark(text, line, column)
+    return mark and f"{place.sources}/{mark}"
 
 
 def _appendix(place: Place, settings: Rendering, ledger: numbers.Ledger) -> dict[str, Any]:

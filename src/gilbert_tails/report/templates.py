@@ -10,16 +10,18 @@ from typing import Any
 
 import jinja2
 from jinja2 import meta, nodes
+from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
 from gilbert_tails.doubts import GISTS
 from gilbert_tails.errors import InputError
 from gilbert_tails.report import latex
 from gilbert_tails.report.typed_numbers import printable_text, refuse, typed_numbers
-from gilbert_tails.store.files import short_digest
+from gilbert_tails.store.files import short_digest, shown
 from gilbert_tails.study.config.reading import read_text
 
 SUFFIX = ".tex.j2"
+MACROS = f"numbers{SUFFIX}"
 _UNTRACED = "this value would be printed without a trace; use number(row, field)"
 
 # Real tags are matched only to be skipped. What the group catches cannot be the start of a tag: a macro's
@@ -49,7 +51,9 @@ class _Unprintable(float):
         raise InputError(_UNTRACED)
 
 
-class _Environment(jinja2.Environment):
+class _Environment(SandboxedEnvironment):
+    """An audit renders other people's templates, so they must not reach Python."""
+
     def getattr(self, obj: Any, attribute: str) -> Any:
         value = super().getattr(obj, attribute)
         return _Unprintable(value) if type(value) is float else value
@@ -84,10 +88,6 @@ def environment(folders: tuple[Path, ...]) -> jinja2.Environment:
     jinja.filters["window"] = lambda sides: Markup(latex.window(sides))
     jinja.filters["event"] = lambda text: Markup(latex.event(text))
     return jinja
-
-
-def shown(path: Path | str) -> str:
-    return str(Path(path).absolute()).removeprefix(f"{Path.cwd()}/")
 
 
 @dataclass(frozen=True)

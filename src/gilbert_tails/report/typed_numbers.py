@@ -115,7 +115,3 @@ def refuse(hits: Sequence[str]) -> None:
     if hits:
         advice = r"Print results with << number(row, field) >>, and mark a true constant as \constant{...}"
         raise InputError("\n".join(dict.fromkeys(hits)) + f" {advice}")
-
-
-def refuse_typed_numbers(tokens: Iterable[tuple[int, str, str]], file: str) -> None:
-    refuse(typed_numbers(printable_text(tokens), file))

@@ -21,7 +21,7 @@ def _csv(table: Any) -> bytes:
     frame = table.to_pandas()
     frame["window"] = frame["window"].map(values.show_window)
     for column in ("warnings", "warning_codes"):
-        frame[column] = frame[column].map(" ".join)
+        frame[column] = frame[column].map(" ".join, na_action="ignore")  # Rows of format 1 have no codes.
     frame["format_version"] = FORMAT_VERSION
     # No cell can be taken for a formula: names start with a letter or a digit, and the rest is our own text.
     return str(frame.to_csv(index=False, lineterminator="\n")).encode()

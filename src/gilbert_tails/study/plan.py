@@ -31,6 +31,7 @@ def plan_estimates(study: Study) -> list[Job]:
         *jobs,
         plan_job("estimates", [*map(experiment_file, study.measuring("probability"))]),
         plan_job("compare", compared, sources={"published.yaml": study.published} if study.published else {}),
+        *([plan_job("costs", sources={"costs.yaml": study.costs})] if study.costs else []),
     ]
 
 

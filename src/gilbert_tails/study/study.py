@@ -9,6 +9,7 @@ from typing import Any
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
+from gilbert_tails.replication.costs import read_costs
 from gilbert_tails.replication.published import read_published
 from gilbert_tails.store.files import shown
 from gilbert_tails.store.sources import SHIPPED, own_or_shipped
@@ -31,6 +32,7 @@ class Study:
     patterns: dict[str, tuple[PatternCase, Path]]  # for the experiments that test a data file, which have no cases
     templates: Path | None
     published: Path | None
+    costs: Path | None
 
     def measuring(self, *measures: str) -> list[str]:
         return [name for name, experiment in self.experiments.items() if experiment.measure in measures]
@@ -85,9 +87,14 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
         tested,
         _existing(project, document, "templates") if config.templates else None,
         _existing(project, document, "published") if config.published else None,
+        _existing(project, document, "costs") if config.costs else None,
     )
     if study.published:
         read_published(study.published)  # Its mistakes are refused now, not after the simulations.
+    if study.costs:
+        read_costs(study.costs)
+        if "costs" in experiments:
+            raise document.error(("experiments", "costs"), "templates use this name for the file of costs")
     for name in study.measuring("coverage"):
         _check_reference(study, name)
     return study
@@ -108,7 +115,11 @@ def _existing(project: Path, document: Document, key: str) -> Path:
 
 def _read_extended(project: Path, path: Path, room: int) -> Document:
     document = read_file(path)
-    for key in ("templates", "published"):  # These lie beside the file that names them, or else in the project.
+    for key in (
+        "templates",
+        "published",
+        "costs",
+    ):  # These lie beside the file that names them, or else in the project.
         beside = SHIPPED if path.parent == SHIPPED / "config" else path.parent
         if isinstance(named := document.tree.get(key), str) and named and (beside / named).exists():
             document.tree[key] = str((beside / named).absolute())

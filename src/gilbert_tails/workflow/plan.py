@@ -60,6 +60,10 @@ class Plan:
     def planned(self, pattern: str) -> list[str]:
         return [self.path(file) for job in self._jobs for file in job.outputs if Path(file).match(pattern)]
 
+    def figures_of(self, task: str) -> str:
+        """A regular expression for the names of the figures that a task draws."""
+        return "|".join(Path(job.outputs[0]).stem for job in self._jobs if job.task == task) or "(?!)"
+
     def rule(self, task: str) -> "Jobs":
         return Jobs(self, TASKS[task].outputs[0])
 

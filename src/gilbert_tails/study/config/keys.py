@@ -74,6 +74,16 @@ def _items(value: object) -> tuple[str, ...]:
     return tuple(map(_text, value if isinstance(value, list) else _text(value).split(",")))
 
 
+def _plot(value: object) -> str:
+    return _text(value) if str(value).strip().endswith(".py") else _name(value)
+
+
+def _width(value: object) -> float:
+    if not 1 <= (width := values.positive(value, "a width")) <= 20:
+        raise InputError(f"a width is in inches, from 1 to 20, not {value}")
+    return width
+
+
 def _level(value: object) -> float:
     if not 1 / values.MAX_SAMPLES <= (level := values.fraction(value, "a level")) <= 0.5:
         raise InputError(f"a level is the probability of one tail, from {1 / values.MAX_SAMPLES:g} to 0.5, not {value}")
@@ -152,8 +162,11 @@ class Experiment(PatternKeys, Grid):
 
 
 class Figure(Strict):
-    plot: Name = Field(description="The kind of plot.")
+    plot: Annotated[str, BeforeValidator(_plot)] = Field(description="The kind of plot, or a script such as plot.py.")
     experiments: Annotated[tuple[str, ...], _list_of(_name), _one_or_more(_TEXT)]
+    width: Annotated[float, BeforeValidator(_width), WithJsonSchema(_NUMBER)] | None = Field(
+        default=None, description="In inches. Default: 6.3, or what the script sets."
+    )
 
 
 class Config(Grid):
@@ -165,6 +178,7 @@ class Config(Grid):
     extends: Text | None = Field(default=None, description="A config file that this one changes.")
     templates: Text | None = Field(default=None, description="A folder of templates. Default: a short report.")
     published: Text | None = Field(default=None, description="A file of published values to compare with.")
+    costs: Text | None = Field(default=None, description="A file of measured costs of a sample, for the templates.")
     links: Annotated[bool, BeforeValidator(_flag)] = Field(
         default=True, description="Link numbers to their provenance."
     )
