@@ -2,11 +2,13 @@
 
 import re
 import subprocess
+import sys
 import tarfile
 from pathlib import Path
 
 import pytest
 from PIL import Image
+from projects import REPOSITORY
 from pypdf import PdfReader
 
 from gilbert_tails import InputError
@@ -75,6 +77,19 @@ def test_the_archive_of_a_whole_folder_has_what_is_read_and_compiles_alone():
     for _ in range(2):
         subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd="upload", check=True, capture_output=True)
     assert re.search(r"See \[1\].*Small graphs, 2021", text_of("upload/paper.pdf"))
+
+
+@pytest.mark.slow
+def test_the_manual_s_example_builds_and_passes_its_audit():
+    def run(*arguments):
+        return subprocess.check_output([sys.executable, "-m", "gilbert_tails", *arguments], text=True)
+
+    run("init", ".")
+    files = re.findall(r"(?ms)^`(\S+)`:\n\n```\w+\n(.*?)```", (REPOSITORY / "docs/templates.md").read_text())
+    write(dict(files) | {"mine/figs/sketch.png": None})
+    run("build", "all", "arxiv", "--configfile", "study.yaml")
+    assert "The audit passed" in run("audit", str(FOLDER))
+    assert "Random plane networks" in text_of(FOLDER / "paper.pdf")
 
 
 def test_an_edit_anywhere_in_the_folder_changes_the_paper_s_job():
