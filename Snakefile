@@ -32,6 +32,7 @@ localrules:
     paper,
     arxiv,
     manifest,
+    audit,
     freeze,
     benchmark_measure,
     benchmark,

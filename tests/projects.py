@@ -1,5 +1,6 @@
 """Copies of the repository, each with its own source, in which tests build studies."""
 
+import contextlib
 import json
 import os
 import re
@@ -12,10 +13,14 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from gilbert_tails.audit.checks import run_checks
+from gilbert_tails.audit.findings import as_text
+from gilbert_tails.audit.results import Results
 from gilbert_tails.store.files import file_digest
 
 REPOSITORY = Path(__file__).parents[1]
 BUILD, COMMAND, SNAKEMAKE = ("gilbert_tails", "build"), ("gilbert_tails",), ("snakemake", "--cores=2")
+OWN = ("--configfile", "tiny.yaml")
 QUICK = ("--configfile", "config/quick.yaml")
 TITLE = r"50% & $x_1 \input{a} <b> Erdős--Rényi's λ ≤ 2"
 TINY = f"""\
@@ -38,6 +43,7 @@ experiments:
 @dataclass
 class Project:
     root: Path
+    source: Path | None = None  # for a project without a copy of the package
 
     def clone(self):
         self.root.mkdir(parents=True)
@@ -47,15 +53,19 @@ class Project:
         return self
 
     def start(self, *arguments, program=BUILD, variables=None, **options):
+        own = {"PYTHONPATH": str(self.source or self.root / "src"), "PYTHONDONTWRITEBYTECODE": ""}
+        own["PATH"] = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
         return subprocess.Popen(
-            [sys.executable, "-m", *program, *arguments],
-            cwd=self.root,
-            env=os.environ | {"PYTHONPATH": str(self.root / "src"), "PYTHONDONTWRITEBYTECODE": ""} | (variables or {}),
+            [sys.executable, "-m", *program, *arguments] if program else arguments,
+            **{"cwd": self.root} | options,
+            env=os.environ | own | (variables or {}),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
-            **options,
         )
+
+    def shell(self, command, **options):
+        return self.run("bash", "-c", command, program=None, **options)
 
     def run(self, *arguments, **options):
         process = self.start(*arguments, **options)
@@ -100,3 +110,13 @@ class Project:
             record["sha256"] = file_digest(folder / path.relative_to(folder / "provenance").with_suffix(""))
             record["inputs"] = {name: file_digest(folder / name) for name in record["inputs"]}
             path.write_text(json.dumps(record))
+
+    def audit(self, folder, shards=0):
+        """The audit's text, from this process and so against the repository's own source."""
+        with contextlib.chdir(self.root):
+            return as_text(run_checks(Results(Path(folder)), shards))
+
+    def snapshot(self):
+        """Every file with its time, but for Python's and Snakemake's own."""
+        files = (path for path in self.root.rglob("*") if not {".snakemake", "__pycache__"} & set(path.parts))
+        return {path: path.stat().st_mtime_ns for path in files if path.is_file()}

@@ -1,134 +1,212 @@
-"""On the quick study: what the audit catches, and what a trace shows."""
+"""What the audit catches, what it says it could not check, and what a trace shows."""
 
+import json
 import re
 import shutil
+import subprocess
 
 import pytest
-from projects import QUICK
+from projects import OWN, REPOSITORY, Project
 
-FOLDER = "results/quick"
-NUMBER = "table4/20x20/edges-lt-0.8mean"
-SHARD = "shards/table4/0.parquet"
+from gilbert_tails import InputError
+from gilbert_tails.audit.reference import check_reference
+from gilbert_tails.audit.results import Results
+from gilbert_tails.audit.trace import trace
+
+FOLDER = "results/tiny"
+NUMBER = "first/6x6/edges-lt-0.7mean"
+SHARD = "shards/first/0.parquet"
 
 
 def edit_shard(project):
     project.edit_rows(f"{FOLDER}/{SHARD}", "log_mean", lambda value: value + 0.01)
 
 
-def edit_estimate(project, file="experiments/table4.parquet"):
+def edit_estimate(project, file="experiments/first.parquet"):
     project.edit_rows(f"{FOLDER}/{file}", "estimate", lambda value: value * 1.01)
 
 
-def edit_table(project):
-    project.edit(f"{FOLDER}/tables/table4.tex", "{estimate}{(", "{estimate}{(1")
+def edit_table(project, folder=FOLDER):
+    table = project.root / folder / "tables/first.tex"
+    table.write_text(table.read_text().replace("{estimate}{(1.", "{estimate}{(9."))
 
 
-def swap_figure(project):
-    shutil.copy(project.root / FOLDER / "figures/graph.pdf", project.root / FOLDER / "figures/tails.pdf")
+def edit_prose(project, folder=FOLDER):
+    project.edit(f"{folder}/paper.tex", "unbiased", "infallible")
 
 
-def stale_pdf(project):
-    """Build the text anew, and put the old PDF back with its record."""
-    kept = {path: path.read_bytes() for path in (project.root / FOLDER).rglob("paper.pdf*") if "logs" not in path.parts}
-    project.edit("paper/sections/model.tex.j2", "The model", "Our model")
-    project.build(f"{FOLDER}/paper.tex", *QUICK)
-    for path, data in kept.items():
-        path.write_bytes(data)
+def swap_figure(project, folder=FOLDER, kind="pdf"):
+    figures = project.root / folder / "figures"
+    shutil.copy(figures / f"second.{kind}", figures / f"first.{kind}")
+
+
+def recompile(project, change=None, start=""):
+    """Put in place of the PDF one from a changed copy of its sources."""
+    copy = shutil.copytree(project.root / FOLDER, project.root / "copy")
+    if change:
+        change(project, "copy")
+    for _ in range(3):
+        command = ["pdflatex", "-halt-on-error", "-jobname=paper", start + r"\input{paper}"]
+        subprocess.run(command, cwd=copy, check=True, capture_output=True)
+    shutil.copy(copy / "paper.pdf", project.root / FOLDER)
+
+
+def assert_named(output, cause, number):
+    assert output.splitlines()[-1].startswith("The audit failed.")
+    pattern = rf"{re.escape(cause)}.*\n +numbers affected: .*{number}.*\n +next step: .*tiny.yaml"
+    assert re.search(pattern, output), output
+
+
+def typed_number(project):
+    project.edit("paper/study/main.tex.j2", r"\maketitle", r"\maketitle It is 2.02e-3.")
 
 
 DAMAGE = {
     "edited shard": (edit_shard, f"{SHARD}: has changed", NUMBER),
     "missing shard": (lambda project: (project.root / FOLDER / SHARD).unlink(), f"{SHARD}: is missing", NUMBER),
-    "edited estimate": (edit_estimate, "experiments/table4.parquet: has changed", NUMBER),
-    "edited summary": (lambda p: edit_estimate(p, "estimates.parquet"), "estimates.parquet: differs", "table1/5/"),
-    "edited table": (edit_table, "tables/table4.tex: prints", NUMBER),
-    "swapped figure": (swap_figure, "figures/tails.pdf: has changed", ""),
-    "stale PDF": (stale_pdf, "paper.pdf: is stale", ""),
-    "changed config": (
-        lambda project: project.edit("config/quick.yaml", "samples: 4000", "samples: 6000"),
-        "config/quick.yaml: has changed",
-        "table4/",
-    ),
-    "changed kernel": (
-        lambda project: project.edit("src/gilbert_tails/kernels/sweep.py", "+ 1.0", "+ 1.1"),
-        "kernels/sweep.py: has changed",
-        "",
-    ),
-    "typed number": (
-        lambda project: project.edit("paper/sections/model.tex.j2", "We always", "It is 2.02e-3. We always"),
-        "model.tex.j2:14: '2.02e-3' looks like a typed result",
-        "",
-    ),
+    "edited estimate": (edit_estimate, "experiments/first.parquet: has changed", NUMBER),
+    "empty PDF": (lambda project: project.write(f"{FOLDER}/paper.pdf", ""), "paper.pdf: cannot be read", NUMBER),
+    "lost sources": (lambda project: shutil.rmtree(project.root / FOLDER / "sources"), "paper.tex: rests on", ""),
+    "changed config": (lambda project: project.edit("tiny.yaml", "3e4", "4e4"), "tiny.yaml: has changed", "first/"),
+    "typed number": (typed_number, "'2.02e-3'", ""),
 }
 
 
 @pytest.mark.parametrize("kind", DAMAGE)
-def test_damage_fails_the_audit_and_names_the_file_the_numbers_and_the_next_step(quick, kind):
+def test_damage_fails_the_audit_and_names_the_file_the_numbers_and_the_next_step(tiny, kind):
     damage, cause, number = DAMAGE[kind]
-    damage(quick)
-    status, output = quick.command("audit", FOLDER)
+    damage(tiny)
+    output = tiny.audit(FOLDER)
+    assert_named(re.sub(r"\n(?! {8}|[a-zA-Z]+ {2}|The audit)", " ", output), cause, number)
+
+
+def test_changed_code_fails_the_audit_in_the_project_and_is_named_for_a_copy(tiny, tmp_path):
+    tiny.edit("src/gilbert_tails/kernels/sweep.py", "+ 1.0", "+ 1.1")
+    status, output = tiny.command("audit")
     assert status == 1
-    assert re.search(rf"{re.escape(cause)}.*\n +numbers affected: .*{number}.*\n +next step: .*quick.yaml", output), (
-        output
-    )
+    assert_named(output, "kernels/sweep.py: has changed", "second/")
+    status, output = tiny.command("audit", str(shutil.copytree(tiny.root / FOLDER, tmp_path / "copy")))
+    assert (status, output.splitlines()[-1]) == (0, "The results are intact, and were made by other code.")
+
+
+def edit_file(file, old, new):
+    return lambda project: project.edit(f"{FOLDER}/{file}", old, new)
+
+
+FORGERIES = {
+    "shard": (edit_shard, "experiments/first.parquet: differs", NUMBER),
+    "summary": (lambda project: edit_estimate(project, "estimates.parquet"), "estimates.parquet: differs", NUMBER),
+    "CSV": (edit_file("estimates.csv", ",30000,", ",90000,"), "estimates.csv: differs", NUMBER),
+    "table": (edit_table, "tables/first.tex: prints", NUMBER),
+    "prose": (edit_prose, "paper.tex: differs", ""),
+    "figure": (swap_figure, "figures/first.pdf: differs", ""),
+    "picture": (lambda project: swap_figure(project, kind="png"), "figures/first.png: differs", ""),
+    "page": (edit_file("audit.html", "<span>(1.", "<span>(9."), "audit.html: differs", ""),
+    "findings": (edit_file("audit.json", "0 of 3", "1 of 3"), "audit.json: differs", ""),
+    "number in the PDF": (lambda project: recompile(project, edit_table), "paper.pdf: prints", NUMBER),
+    "prose in the PDF": (lambda project: recompile(project, edit_prose), "paper.pdf: prints", ""),
+    "figure in the PDF": (lambda project: recompile(project, swap_figure), "paper.pdf: ", ""),
+}
+
+
+@pytest.mark.parametrize("kind", FORGERIES)
+def test_a_forgery_is_caught_even_with_all_digests_rewritten(tiny, kind):
+    forge, cause, number = FORGERIES[kind]
+    forge(tiny)
+    tiny.forge_records(FOLDER)
+    output = tiny.audit(FOLDER)
+    assert "ok      hashes" in output
+    assert_named(output, cause, number)
+
+
+def test_without_tex_an_untouched_folder_passes_with_that_said_and_a_forged_number_fails(tiny, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("PATH", "")
+        assert tiny.audit(FOLDER).endswith("The audit passed, but these were not checked in full: PDF.")
+    recompile(tiny, edit_table)
+    tiny.forge_records(FOLDER)
+    monkeypatch.setenv("PATH", "")
+    assert_named(tiny.audit(FOLDER), "paper.pdf: does not print", NUMBER)
 
 
 @pytest.mark.parametrize(
-    ("damage", "check"),
-    [(edit_shard, "estimates"), (edit_estimate, "estimates"), (edit_table, "text"), (swap_figure, "PDF")],
+    ("other_tex", "verdict"),
+    [
+        (r"\pdfcompresslevel=0\pdfobjcompresslevel=0", "The audit passed."),
+        (r"\pdfgentounicode=0\AtBeginDocument{\newgeometry{textwidth=5.9in,vmargin=70mm}}", "checked in full: PDF."),
+    ],
 )
-def test_damage_is_caught_even_with_all_digests_forged(quick, damage, check):
-    damage(quick)
-    quick.forge_records(FOLDER)
-    status, output = quick.command("audit", FOLDER)
-    assert status == 1
-    assert "ok      hashes" in output
-    assert f"FAILED  {check}" in output
+def test_a_pdf_that_is_packed_or_broken_into_lines_otherwise_raises_no_alarm(tiny, other_tex, verdict):
+    recompile(tiny, start=other_tex)
+    tiny.forge_records(FOLDER)
+    assert (output := tiny.audit(FOLDER)).endswith(verdict), output
+    assert "FAILED" not in output
 
 
 def test_only_recomputing_catches_a_forged_shard_with_all_that_follows_rebuilt(tiny):
-    assert tiny.command("audit", "--recompute")[0] == 0
-    tiny.edit_rows("results/tiny/shards/first/1.parquet", "log_mean", lambda value: value + 0.01)
-    tiny.forge_records("results/tiny")
-    tiny.build("--configfile", "tiny.yaml", "--forcerun", "merge")
-    assert tiny.command("audit")[0] == 0
+    assert tiny.audit(FOLDER, shards=1).endswith("The audit passed.")
+    tiny.edit_rows(f"{FOLDER}/shards/first/1.parquet", "log_mean", lambda value: value + 0.01)
+    tiny.forge_records(FOLDER)
+    assert "\nThe audit passed.\n" in tiny.build(*OWN, "--forcerun", "merge")
     status, output = tiny.command("audit", "--shards", "3")
     assert status == 1
     assert "shards/first/1.parquet: differs from what its seed" in output
 
 
-def test_a_folder_copied_elsewhere_is_audited_without_its_project(quick, tmp_path):
-    copy = shutil.copytree(quick.root / FOLDER, tmp_path / "sent by mail")
-    (quick.root / "Snakefile").unlink()
-    status, output = quick.command("audit", str(copy))
-    assert status == 0, output
-    assert "config: not checked" in output
-    (copy / SHARD).write_bytes(b"")
-    assert quick.command("audit", str(copy))[0] == 1
+def test_without_its_project_a_folder_is_audited_and_the_verdict_names_the_gap(tiny, tmp_path):
+    mail = Project(tmp_path / "sent by mail", REPOSITORY / "src")
+    shutil.copytree(tiny.root / FOLDER, mail.root / "copy")
+    verdict = "The audit passed, but these were not checked in full: config."
+    status, output = mail.command("audit", "copy", "--page", "page.html")
+    assert (status, output.splitlines()[-1]) == (0, verdict)
+    assert verdict in (mail.root / "page.html").read_text()
+    assert json.loads((mail.root / "copy/audit.json").read_text())["not_checked"] == {}
 
 
-def test_a_trace_leads_to_the_rule_s_real_line_and_to_the_shards(quick):
-    status, output = quick.command("trace", NUMBER, FOLDER)
-    assert status == 0
-    file, line = re.search(r"rule simulate \((\S+):(\d+)\)", output).groups()
-    assert (quick.root / file).read_text().splitlines()[int(line) - 1] == "rule simulate:"
-    assert all(part in output for part in (SHARD, "seed 1", "source digest", "numba", "tables/table4.tex --forceall"))
+def test_a_trace_leads_to_the_rule_s_real_line_the_config_s_line_and_the_shards(quick):
+    output = trace(Results(quick.root / "results/quick"), "table4/20x20/edges-lt-0.8mean")
+
+    def line_at(pattern):
+        file, line = re.search(pattern + r"([\w/.]+):(\d+)", output).groups()
+        return (quick.root / file).read_text().splitlines()[int(line) - 1].strip()
+
+    assert line_at(r"rule simulate \(") == "rule simulate:"
+    assert line_at("defined at ") == "table4:"
+    assert line_at("changed at ").startswith("table4: {samples")
+    parts = ("experiment=table4, shard=0", "seed 1", "source digest", "numba", "tables/table4.tex --forceall")
+    assert all(part in output for part in parts)
 
 
-def test_a_trace_finds_a_printed_value_or_a_figure(quick):
-    (value,) = [row["value"] for row in quick.rows(f"{FOLDER}/numbers.parquet") if row["id"] == NUMBER]
-    assert NUMBER in quick.command("trace", f"{value:.2e}", FOLDER)[1]
-    assert NUMBER in quick.command("trace", f"{value * 1000:.2f} × 10⁻³", FOLDER)[1]
-    assert "shards/table3/0.parquet" in quick.command("trace", "tails", FOLDER)[1]
-    assert quick.command("trace", "9.87654e-300", FOLDER)[0] == 2
+def test_a_trace_finds_a_printed_value_a_figure_or_an_id_as_it_is_copied_from_a_pdf(tiny):
+    results = Results(tiny.root / FOLDER)
+    value = results.numbers[NUMBER]["value"]
+    mantissa, exponent = f"{value:.2e}".split("e")
+    assert exponent == "-01"
+    for query in (f"{value:.2e}", f"{mantissa} × 10⁻¹", "6x6/edges-lt-0.7mean,", "\ufb01rst/6x6/\nedges-lt-0.7mean."):
+        assert NUMBER in trace(results, query)
+    assert "shards/second/0.parquet" in trace(results, "second")
+    with pytest.raises(InputError, match="no printed number matches"):
+        trace(results, "9.87654e-300")
 
 
-def test_a_run_is_told_identical_equal_within_error_or_different_from_the_reference(tiny):
-    tiny.build("freeze", "--configfile", "tiny.yaml")
-    assert "reference: identical: all 3 estimates, and the PDF to the byte" in tiny.command("audit")[1]
+def test_a_frozen_study_is_audited_alone_and_a_run_is_told_identical_equal_or_different(tiny):
+    tiny.build("freeze", *OWN)
+    assert tiny.audit("results/reference/tiny").endswith("The audit passed.")
+    assert "reference: identical: all 3 estimates, and the PDF to the byte" in tiny.audit(FOLDER)
     frozen = "results/reference/tiny/estimates.parquet"
     error = tiny.rows(frozen)[0]["rel_error"]
-    tiny.edit_rows(frozen, "log10_estimate", lambda value: value + error / 3)
-    assert "reference: equal within error" in tiny.command("audit")[1]
-    tiny.edit_rows(frozen, "log10_estimate", lambda value: value + 10 * error)
-    assert "reference: different" in tiny.command("audit")[1]
+    for shift, note in ((error / 3, "equal within error"), (10 * error, "different")):
+        tiny.edit_rows(frozen, "log10_estimate", lambda value, shift=shift: value + shift)
+        assert check_reference(Results(tiny.root / FOLDER)).detail.startswith(note)
+
+
+def test_the_committed_report_is_intact_and_traces_without_a_build():
+    clone = Project(REPOSITORY)
+    output = clone.audit("results/reference")
+    assert "FAILED" not in output, output
+    assert {"hashes", "estimates", "text"} <= set(re.findall(r"^ok +(\w+)", output, re.MULTILINE))
+    status, output = clone.shell(re.search(r"gilbert-tails trace [^#\n]*", (REPOSITORY / "README.md").read_text())[0])
+    assert status == 0
+    assert "defined at config/paper.yaml:" in output
+    files = [path for path in (REPOSITORY / "results/reference").rglob("*") if path.is_file()]
+    assert sum(path.stat().st_size for path in files) < 6.5e6

@@ -1,4 +1,4 @@
-"""Opt-in (`-m cluster`): the Slurm profile on a real one-node cluster that listens on loopback only."""
+"""The Slurm profile: in a dry run, and opt-in (`-m cluster`) on a real one-node cluster on loopback."""
 
 import contextlib
 import os
@@ -10,9 +10,9 @@ import time
 from pathlib import Path
 
 import pytest
-from projects import TINY
+import yaml
+from projects import REPOSITORY, TINY
 
-pytestmark = pytest.mark.cluster
 CONFIG = Path("/etc/slurm/slurm.conf")  # Snakemake's plugin finds it nowhere else.
 SETTINGS = """\
 ClusterName=local
@@ -71,6 +71,7 @@ def slurm():
         yield
 
 
+@pytest.mark.cluster
 def test_the_cluster_gives_the_local_run_s_bytes(built, project, request):
     local = built("tiny", "--configfile", "tiny.yaml", config=TINY)
     request.getfixturevalue("slurm")
@@ -82,6 +83,17 @@ def test_the_cluster_gives_the_local_run_s_bytes(built, project, request):
     jobs = subprocess.check_output(["scontrol", "show", "jobs"], text=True)
     assert set(re.findall(r"NumCPUs=(\d+)", jobs)) == {"1"}
     limits = [60 * int(hours) + int(minutes) for hours, minutes in re.findall(r"TimeLimit=(\d+):(\d+)", jobs)]
-    assert len(limits) == 4  # one group of shards, two merges and the audit
-    assert limits[0] >= 4 * 5  # minutes for each shard
+    assert len(limits) == 3  # one group of shards and two merges
+    assert limits[0] == 4  # a minute for each shard
     assert set(limits[1:]) == {15}
+
+
+def test_the_manual_s_advice_fills_200_cores_with_short_jobs(project):
+    advice = re.search(r"```yaml\n(.*?)```", (REPOSITORY / "docs/cluster.md").read_text(), re.DOTALL)[1]
+    project.write("large.yaml", advice)
+    profile = yaml.safe_load((REPOSITORY / "profiles/slurm/config.yaml").read_text())
+    plan = project.build("estimates", "--configfile", "large.yaml", "--dry-run")
+    minutes = [int(each) for each in re.findall(r"runtime=(\d+)", plan)]
+    group = profile["group-components"]["shards"]
+    assert len(minutes) == profile["jobs"] * group
+    assert max(minutes) * group <= 30

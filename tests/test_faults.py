@@ -1,6 +1,7 @@
 """Crashes, full disks and races never give a wrong result, and need no manual repair."""
 
 import os
+import re
 import resource
 import shutil
 import signal
@@ -27,35 +28,37 @@ def wait_for(project, pattern, process):
 def test_after_kill_9_at_several_moments_only_unfinished_work_is_redone(project, expected):
     project.write("tiny.yaml", TINY)
     finished = {}
-    for moment in (
-        ".orders/shards",
-        "logs/shards/*/*",
-        "shards/*/*.parquet",
-        "provenance/shards/first/*.json",
-        "experiments/*",
-    ):
+    for moment in ("logs/shards/*/*", "shards/*/*.parquet", "logs/experiments/*"):
         run = project.start(*TARGET, start_new_session=True)
         wait_for(project, moment, run)
         os.killpg(run.pid, signal.SIGKILL)
         run.communicate()
-        for record in project.root.glob("results/tiny/provenance/shards/*/*.json"):
-            finished.setdefault(record, record.stat().st_mtime_ns)
+        assert any(project.root.glob(".snakemake/locks/*"))
+    for log in project.root.glob("results/tiny/logs/experiments/*"):  # A merge starts once its shards are finished.
+        for record in project.root.glob(f"results/tiny/provenance/shards/{log.name.split('.')[0]}/*.json"):
+            finished[record] = record.stat().st_mtime_ns
     project.build(*TARGET)
     assert (project.root / TARGET[0]).read_bytes() == expected
     assert finished
     assert {record: record.stat().st_mtime_ns for record in finished} == finished
 
 
-def test_a_second_run_beside_a_live_one_is_refused(project, expected):
+def test_beside_a_live_run_a_second_is_refused_and_looking_works_and_writes_nothing(project, expected):
     project.write("tiny.yaml", TINY)
-    first = project.start(*TARGET)
+    first = project.start(*TARGET, start_new_session=True)
     wait_for(project, "logs/shards/*/*", first)
-    first.send_signal(signal.SIGSTOP)
-    status, output = project.run(*TARGET)
-    first.send_signal(signal.SIGCONT)
-    first.communicate()
-    assert status == 2
-    assert "another run is already working" in output
+    os.killpg(first.pid, signal.SIGSTOP)
+    try:
+        status, output = project.run(*TARGET)
+        before = project.snapshot()
+        for flag in ("--dry-run", "--summary", "--list-rules"):
+            project.build(*TARGET, flag)
+        assert project.snapshot() == before
+    finally:
+        os.killpg(first.pid, signal.SIGCONT)
+        first.communicate()
+    assert status == 1
+    assert "cannot be locked" in output
     assert (project.root / TARGET[0]).read_bytes() == expected
 
 
@@ -64,30 +67,26 @@ def test_a_truncated_shard_is_made_again_even_without_snakemake_s_metadata(tiny,
     assert tiny.pending(*TARGET) == set()
     os.truncate(tiny.root / "results/tiny/shards/first/1.parquet", 100)
     assert tiny.pending(*TARGET) == {"shards/first/1.parquet", "experiments/first.parquet", "estimates.parquet"}
-    assert "does not match its record" in tiny.build(*TARGET)
-    assert (tiny.root / TARGET[0]).read_bytes() == expected
-
-
-def test_a_write_that_runs_out_of_room_leaves_no_partial_file(tiny, expected):
-    """A limit on file size fails a write midway, as a full disk does."""
-    shard = tiny.root / "results/tiny/shards/first/1.parquet"
-    room = shard.stat().st_size - 100
-    shard.unlink()
-    tiny.pending(*TARGET)
-    status, output = tiny.run(
-        "results/tiny/.orders/shards/first/1.parquet.json",
-        module="gilbert_tails.workflow.job",
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
-    )
-    assert status == 1
-    assert "too large" in output
-    assert sorted(path.name for path in shard.parent.iterdir()) == ["0.parquet", "2.parquet"]
     tiny.build(*TARGET)
     assert (tiny.root / TARGET[0]).read_bytes() == expected
 
 
+def test_a_write_that_runs_out_of_room_leaves_no_partial_file_and_the_job_s_command_works_by_hand(tiny):
+    """A limit on file size fails a write midway, as a full disk does."""
+    shard = tiny.root / "results/tiny/shards/first/1.parquet"
+    whole = shard.read_bytes()
+    room = len(whole) - 100
+    shard.unlink()
+    (command,) = re.findall(r"gilbert-tails job simulate .*", tiny.build(*TARGET, "--dry-run", "--printshellcmds"))
+    assert tiny.shell(command, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))[0] == 1
+    assert "too large" in (tiny.root / "results/tiny/logs/shards/first/1.parquet.log").read_text()
+    assert sorted(path.name for path in shard.parent.iterdir()) == ["0.parquet", "2.parquet"]
+    assert tiny.shell(command)[0] == 0
+    assert shard.read_bytes() == whole
+
+
 def test_results_of_a_newer_format_are_not_overwritten(tiny):
-    tiny.edit("results/tiny/provenance/estimates.parquet.json", '"format_version": 1', '"format_version": 2')
+    tiny.edit("results/tiny/provenance/estimates.parquet.json", '"format_version": 2', '"format_version": 3')
     status, output = tiny.run(*TARGET)
     assert status == 2
     assert "upgrade" in output

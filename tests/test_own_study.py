@@ -4,7 +4,7 @@ import unicodedata
 
 import pandas as pd
 import pytest
-from projects import SNAKEMAKE, TITLE
+from projects import COMMAND, REPOSITORY, SNAKEMAKE, TITLE, Project
 from pypdf import PdfReader
 
 from gilbert_tails import estimate
@@ -60,16 +60,21 @@ def test_without_tex_the_tables_are_built_and_the_last_line_installs_it(tiny, tm
 
 
 def test_bad_config_stops_plain_snakemake_before_anything_is_written(project):
-    status, output = project.run("--cores=1", "--config", "sed=2", program=SNAKEMAKE)
+    status, output = project.run("--config", "sed=2", program=SNAKEMAKE)
     assert status == 2
     assert output.strip().splitlines()[-1] == "error: --config: sed: unknown key; did you mean 'seed'?"
     assert not (project.root / "results").exists()
 
 
-def test_init_lays_out_a_study_and_overwrites_nothing(project):
-    assert project.command("init", "new study")[0] == 0
-    new = type(project)(project.root / "new study")
+def test_init_lays_out_a_small_project_whose_template_is_its_own_and_overwrites_nothing(tmp_path):
+    new = Project(tmp_path / "new study", REPOSITORY / "src")
+    assert new.run("init", "new study", program=COMMAND, cwd=tmp_path)[0] == 0
+    assert len(new.snapshot()) == 6
     assert {"shards/main/0.parquet", "paper.pdf"} <= new.pending()
-    status, output = project.command("init", "new study")
+    new.edit("paper/main.tex.j2", r"\maketitle", r"\maketitle << data.mine >>")
+    assert "paper/main.tex.j2" in new.run("--dry-run")[1].splitlines()[-1]
+    new.write("longer.yaml", "extends: paper")
+    assert "tables/table4.tex" in new.pending("--configfile", "longer.yaml")
+    status, output = new.command("init", ".")
     assert status == 2
     assert "already holds" in output

@@ -11,6 +11,9 @@ import pytest
 from projects import QUICK, REPOSITORY
 from pypdf import PdfReader
 
+from gilbert_tails.audit.reference import check_reference
+from gilbert_tails.audit.results import Results
+
 FOLDER = "results/quick"
 
 
@@ -44,7 +47,7 @@ def test_estimates_lie_within_4_standard_errors_of_exact_values(quick):
 
 def test_the_committed_reference_opens_and_the_quick_study_equals_it_within_error(quick):
     shutil.copytree(REPOSITORY / "results/reference", quick.root / "results/reference")
-    assert "reference: equal within error" in quick.command("audit", FOLDER)[1]
+    assert check_reference(Results(quick.root / FOLDER)).detail.startswith("equal within error")
 
 
 def test_quantile_intervals_are_order_statistics_of_the_histogram(quick):
@@ -63,7 +66,7 @@ def test_every_parquet_file_carries_its_version_and_provenance(quick):
     assert len(files) > 50
     for file in files:
         metadata = pq.read_schema(file).metadata
-        assert metadata[b"format_version"] == b"1"
+        assert metadata[b"format_version"] == b"2"
         assert {"rule", "parameters", "seed", "source_digest", "libraries", "inputs"} <= json.loads(
             metadata[b"provenance"]
         ).keys()
@@ -83,6 +86,7 @@ def test_snakemake_s_own_report_has_our_captions(tiny):
 
 
 def test_one_table_needs_only_its_own_experiment(project):
+    assert {file.split("/")[1].split(".")[0] for file in project.pending("half_double", *QUICK)} == {"half_double"}
     wanted = {"shards/table4/0.parquet", "shards/table4/1.parquet", "experiments/table4.parquet", "tables/table4.tex"}
     assert project.pending("table4", *QUICK) == wanted
 

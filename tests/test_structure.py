@@ -4,15 +4,14 @@ import sys
 
 from projects import SNAKEMAKE
 
-from gilbert_tails.store.sources import PACKAGE, code_digests
+from gilbert_tails.store.sources import code_digests
 
-LAYERS = ["kernels", "estimators", "study", "report", "audit", "benchmark", "workflow", "cli.py"]
+LAYERS = ["model", "kernels", "estimators", "store", "study", "report", "audit", "benchmark", "workflow", "cli.py"]
 
 
 def test_imports_point_one_way():
     for level, layer in enumerate(LAYERS[:-1]):
-        modules = [str(path.relative_to(PACKAGE).with_suffix("")) for path in (PACKAGE / layer).rglob("*.py")]
-        reached = {file.split("/")[0] for file in code_digests(*(name.replace("/", ".") for name in modules))}
+        reached = {file.split("/")[0] for file in code_digests(f"{layer}/**/*.py")}
         assert layer in reached
         assert reached.isdisjoint(LAYERS[level + 1 :]), layer
 

@@ -10,11 +10,11 @@ default-resources:
   mem_mb: 1500
   runtime: 15m
 
-# Shards take seconds, less than Slurm takes to start a job, so they are sent in groups.
+# A shard takes about as long as Slurm takes to start a job, so shards are sent in groups.
 groups:
   simulate: shards
 group-components:
-  shards: 8
+  shards: 10
 # The shards of a group share one lane, so they run one after another on one core of any node.
 set-resources:
   simulate:

@@ -64,7 +64,7 @@ class _Reading:
     @property
     def links(self) -> set[str]:
         notes = [note.get_object() for page in self.pages for note in page.annotations or ()]
-        return {str(note["/A"].get("/D")) for note in notes if "/A" in note}
+        return {str(note["/A"].get("/D")).lower() for note in notes if "/A" in note}
 
 
 def _first_stranger(pdf: _Reading, other: _Reading) -> str | None:
@@ -96,7 +96,9 @@ def _unprinted(results: Results, pdf: _Reading, compiled: _Reading | None) -> li
     else:  # A number in the prose may be commented out, so it counts only if the PDF links to its row.
         linked, due = pdf.links, Counter()
         for name, entry in results.numbers.items():
-            due[digits[name]] += sum(file != "paper.tex" or entry["row"] in linked for file in entry["printed_in"])
+            due[digits[name]] += sum(
+                file != "paper.tex" or entry["row"].lower() in linked for file in entry["printed_in"]
+            )
     return [name for name, each in digits.items() if pdf.plain.count(each) < due[each]]
 
 
