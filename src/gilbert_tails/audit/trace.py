@@ -9,7 +9,7 @@ from gilbert_tails import values
 from gilbert_tails.audit.findings import some
 from gilbert_tails.audit.results import Results, origins
 from gilbert_tails.errors import InputError
-from gilbert_tails.store.tables import Row
+from gilbert_tails.store.tables import Row, model_of
 from gilbert_tails.tasks import wildcards_of
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
@@ -88,8 +88,21 @@ def file_chain(results: Results, file: str) -> list[str]:
 
 def _setting(row: Row) -> str:
     window = [f"window {values.show_window(row['window'])}"] if row.get("window") else []
-    keys = ("intensity", "radius", "method", "samples", "seed")
-    parts = [*filter(None, [row.get("event")]), *window, *(f"{key} {row[key]}" for key in keys if key in row)]
+    row = row | model_of(row) if window else row
+    keys = (
+        "intensity",
+        "points",
+        "radius",
+        *["boundary"] * (row.get("boundary") != "open"),
+        "method",
+        "samples",
+        "seed",
+    )
+    parts = [
+        *filter(None, [row.get("event")]),
+        *window,
+        *(f"{key} {row[key]}" for key in keys if row.get(key) is not None),
+    ]
     return f" ({', '.join(parts)})" if parts else ""
 
 

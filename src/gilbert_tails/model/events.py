@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
-from gilbert_tails.model.statistics import STATISTICS, WORDS
+from gilbert_tails.model.statistics import STATISTICS, WORDS, Statistic
 
 MAX_LEVEL = 10**15
 
@@ -25,6 +25,10 @@ class Event:
     relation: str
     factor: Fraction
     of_mean: bool
+
+    @property
+    def record(self) -> Statistic:
+        return STATISTICS[self.statistic]
 
     @property
     def lower(self) -> bool:

@@ -14,7 +14,7 @@ from gilbert_tails.model.counts import UNBOUNDED
 from gilbert_tails.model.events import Event, parse_event
 from gilbert_tails.model.model import MAX_POINTS, OPEN, Model
 from gilbert_tails.model.spaces import SPACES
-from gilbert_tails.model.statistics import STATISTICS, Statistic
+from gilbert_tails.model.statistics import Statistic
 
 MAX_EDGES = 10**9
 _LOG_NEGLIGIBLE = -60 * math.log(2)  # A share of the answer that a double cannot show.
@@ -31,7 +31,7 @@ class Question:
 
     @property
     def record(self) -> Statistic:
-        return STATISTICS[self.statistic]
+        return self.event.record
 
     @property
     def lower(self) -> bool:

@@ -17,7 +17,7 @@ import numpy as np
 from gilbert_tails.replication.published import read_published
 from gilbert_tails.replication.sweep_law import Law, gain_score, sweep_law, variance_score
 from gilbert_tails.store.jobs import Place
-from gilbert_tails.store.tables import Row, read_rows, to_table
+from gilbert_tails.store.tables import Row, model_of, read_rows, to_table
 from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.estimates import most_precise
 
@@ -157,7 +157,7 @@ def _match_measured_spread(value: Row, ours: Row) -> _Match | None:
 
 def _match_quantile(value: Row, rows: list[Row]) -> _Match | None:
     """By the share of our samples below the published quantile, in a two-sample test of proportions."""
-    same = [row for row in rows if all(row[key] == value[key] for key in ("window", "intensity", "radius"))]
+    same = [row for row in rows if model_of(row) == model_of(value)]
     levels = {row["id"]: row["level"] if row["tail"] == "lower" else 1 - row["level"] for row in same if row["tail"]}
     ours = next((row for row in same if math.isclose(levels.get(row["id"], 2), value["level"])), None)
     if ours is None:

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.report import latex
 from gilbert_tails.report.formatting import text_of, value_of
-from gilbert_tails.store.tables import Row, read_rows
+from gilbert_tails.store.tables import Row, model_of, read_rows, with_model
 
 COLUMNS = {
     "id": str,
@@ -84,10 +84,8 @@ class Rows(list[StoredRow]):
         return list({repr(value): value for value in (_field(row, field) for row in self)}.values())
 
 
-def _question(row: Row) -> list[Any]:
-    """Published values, timings and rows of format 1 do not say that they are for a Poisson process in a box."""
-    settings = [_field(row, key) for key in ("window", "intensity", "radius", "event")]
-    return [*settings, row.get("points") if row["intensity"] is None else None, row.get("boundary") or "open"]
+def _question(row: Row) -> tuple[str, Row]:
+    return _field(row, "event"), model_of(row)
 
 
 def _field(row: Row, field: str) -> Any:
@@ -97,7 +95,7 @@ def _field(row: Row, field: str) -> Any:
 
 
 def load_rows(folder: Path, file: str) -> Rows:
-    return Rows(StoredRow(row, file) for row in read_rows(folder / file))
+    return Rows(StoredRow(with_model(row), file) for row in read_rows(folder / file))
 
 
 def derive(formula: str, name: str, *operands: StoredRow) -> StoredRow:

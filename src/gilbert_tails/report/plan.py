@@ -9,6 +9,7 @@ from gilbert_tails.report import own_files, templates
 from gilbert_tails.report.settings import Drawing, Rendering, Script
 from gilbert_tails.store.jobs import Job, experiment_file
 from gilbert_tails.store.sources import SHIPPED, own_or_shipped
+from gilbert_tails.study.cases import Case
 from gilbert_tails.study.config.keys import Figure
 from gilbert_tails.study.study import Study
 from gilbert_tails.tasks import plan_job
@@ -109,6 +110,11 @@ def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
     }
 
 
+def _as_in_the_preprint(case: Case) -> bool:
+    question = case.question
+    return question.record.counts_edges and question.model.count.varies and not question.model.space.periodic
+
+
 def _figures(study: Study) -> dict[str, Job]:
     wanted = study.config.figures
     if wanted is None:
@@ -131,6 +137,9 @@ def _figure(study: Study, name: str, figure: Figure) -> Job:
             kind = "" if own else f" with 'measure: {PLOTS[figure.plot]}'"
             message = f"'{experiment}' is no experiment{kind}; {suggest(experiment, fitting)}"
             raise error(("figures", name, "experiments"), message)
+        if figure.plot in ("crossing", "construction") and not all(map(_as_in_the_preprint, study.cases[experiment])):
+            message = f"'{figure.plot}' shows the edge count with an intensity and an open boundary; use 'graphs'"
+            raise error(("figures", name, "plot"), message)
     inputs = [*map(experiment_file, figure.experiments)]
     if not own:
         return plan_job("figure", inputs, Drawing(figure.plot, figure.width), figure=name)

@@ -5,20 +5,23 @@ import functools
 from dataclasses import dataclass
 
 from gilbert_tails.estimators import auto, registry
+from gilbert_tails.model.model import OPEN
 from gilbert_tails.model.question import Question, ask
-from gilbert_tails.store.tables import Row
+from gilbert_tails.store.tables import Row, model_of
 
 
 @dataclass(frozen=True)
 class Case:
     id: str
     window: tuple[float, ...]
-    intensity: float
+    intensity: float | None
     radius: float
     event: str
     method: str
     samples: int
     gamma: float | None = None
+    points: int | None = None
+    boundary: str = OPEN
 
     @functools.cached_property
     def question(self) -> Question:
@@ -36,6 +39,8 @@ class Case:
             "method": self.method,
             "samples": self.samples,
             "seed": seed,
+            "points": self.points,
+            "boundary": self.boundary,
         }
 
 
@@ -89,7 +94,7 @@ class Merging:
 
 
 def question_of(row: Row) -> Question:
-    return ask(row["event"], row["window"], row["intensity"], row["radius"])
+    return ask(row["event"], **model_of(row))
 
 
 @functools.cache

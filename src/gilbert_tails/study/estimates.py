@@ -7,19 +7,21 @@ from typing import Any
 from gilbert_tails import values
 from gilbert_tails.store.files import FORMAT_VERSION
 from gilbert_tails.store.jobs import Place
-from gilbert_tails.store.tables import Row, read_rows, to_table
+from gilbert_tails.store.tables import Row, read_rows, to_table, with_model
 from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.measures.probability import COLUMNS
 
 
 def collect(place: Place) -> list[Any]:
-    table = to_table([row for file in place.inputs for row in read_rows(place.folder / file)], COLUMNS)
+    rows = [with_model(row) for file in place.inputs for row in read_rows(place.folder / file)]
+    table = to_table([row | {"window_text": values.show_window(row["window"])} for row in rows], COLUMNS)
     return [table, _csv(table)]
 
 
 def _csv(table: Any) -> bytes:
     frame = table.to_pandas()
     frame["window"] = frame["window"].map(values.show_window)
+    frame["points"] = frame["points"].astype("Int64")  # An empty cell would turn the others into decimals.
     for column in ("warnings", "warning_codes"):
         frame[column] = frame[column].map(" ".join, na_action="ignore")  # Rows of format 1 have no codes.
     frame["format_version"] = FORMAT_VERSION

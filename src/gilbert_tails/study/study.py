@@ -70,7 +70,8 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
         raise document.error(("name",), "results/reference/ holds the frozen results; choose another name")
     if not config.experiments and not config.windows and not config.events:
         raise document.error(
-            (), "no experiment: give windows, intensities and events, or change the paper with 'extends: paper'"
+            (),
+            "no experiment: give windows, intensities or points, and events; or change the paper with 'extends: paper'",
         )
     experiments = config.experiments or {"main": Experiment()}
     if "comparison" in experiments:

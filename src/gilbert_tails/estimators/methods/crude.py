@@ -11,7 +11,7 @@ from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import Question
 
 
-def _samples(question: Question, rng: Rng, count: int) -> tuple[NDArray[np.int64], Crossings]:
+def samples(question: Question, rng: Rng, count: int) -> tuple[NDArray[np.int64], Crossings]:
     """The number of points of each sample, and where, if at all, it crossed the limit."""
     points = np.minimum(question.model.count.draw(rng, count), question.capacity)
     return points, run_crossings(question, Uniform(), rng, points)
@@ -19,14 +19,15 @@ def _samples(question: Question, rng: Rng, count: int) -> tuple[NDArray[np.int64
 
 def edge_counts(model: Model, rng: Rng, count: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """The edge count of each sample, and the last sample's points."""
-    points, crossings = _samples(Question(model, parse_event(f"edges <= {MAX_LEVEL}")), rng, count)
+    points, crossings = samples(Question(model, parse_event(f"edges <= {MAX_LEVEL}")), rng, count)
     return crossings.outcomes["value"], crossings.grid.points[: points[-1]]
 
 
-def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
-    def draw(rng: Rng, count: int) -> NDArray[np.float64]:
-        points, crossings = _samples(question, rng, count)
-        within_limit = (crossings.outcomes["crossing"] > points) & (crossings.outcomes["value"] <= question.limit)
-        return np.where(within_limit == question.lower, 0.0, -np.inf)
+def log_hits(question: Question, points: NDArray[np.int64], crossings: Crossings) -> NDArray[np.float64]:
+    """The logarithm of 1 for each sample in the event, and of 0 for the others."""
+    within_limit = (crossings.outcomes["crossing"] > points) & (crossings.outcomes["value"] <= question.limit)
+    return np.where(within_limit == question.lower, 0.0, -np.inf)
 
-    return Sampler(draw)
+
+def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
+    return Sampler(lambda rng, count: log_hits(question, *samples(question, rng, count)))

@@ -5,6 +5,7 @@ Chertkov 2019). The rarer the event, the more often N is 1. docs/methods.md give
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -30,6 +31,7 @@ class _Samples(NamedTuple):
     log_weights: Floats
     options: Counts  # which size each sample drew,
     bins: Counts  # and which clearance along each axis
+    last_points: Floats
 
 
 @dataclass(frozen=True)
@@ -85,10 +87,10 @@ class _Planter:
         log_ways = np.array([model.count.log_factorial_moment(size) for size in sizes.tolist()])
         planned["log_weight"] += (log_ways - np.maximum(sizes - 1, 0) * math.log(model.volume))[inverse]
         planned["others"] = model.count.draw(rng, count) - (not model.count.varies) * planned["size"]
-        self._carry_out(rng, firsts, planned)
-        return _Samples(planned["log_weight"], options, bins)
+        last_points = self._carry_out(rng, firsts, planned)
+        return _Samples(planned["log_weight"], options, bins, last_points)
 
-    def _carry_out(self, rng: Rng, firsts: Floats, planned: State) -> None:
+    def _carry_out(self, rng: Rng, firsts: Floats, planned: State) -> Floats:
         model, done = self.model, 0
         capacity = int((planned["size"] + planned["others"]).max(initial=0)) + 1
         grid = make_grid(model.sides, model.mean_points, capacity, periodic=model.space.periodic)
@@ -98,14 +100,14 @@ class _Planter:
         while True:
             done += plant(rng, *setting, firsts[done:], planned[done:], pause)
             last = planned[done - 1 : done]
+            points = grid.points[: int((last["size"] + last["others"]).sum())]
             if pause and (last["log_weight"] > -np.inf).any():
-                points = grid.points[: int(last["size"][0] + last["others"][0])]
                 last["log_weight"] -= np.inf if _is_planar(model, points) else 0
             if done == len(planned):
-                return
+                return points
 
     def improved(self, rng: Rng, count: int) -> "_Planter":
-        log_weights, options, bins = self.sample(rng, count)
+        log_weights, options, bins, _ = self.sample(rng, count)
         hits, sides = log_weights > -np.inf, np.array(self.model.sides)
         if not hits.any():
             return self
@@ -134,6 +136,17 @@ def _tuned(model: Model, occurrence: Occurrence, pilot: Rng) -> _Planter:
     for _ in range(_PILOT_ROUNDS if occurrence.sparse else 0):
         planter = planter.improved(pilot, max(pilot_size(4 * model.mean_points), 100 * model.dimension))
     return planter
+
+
+def graph_sampler(question: Question, pilot: Rng) -> Callable[[Rng], tuple[float, Floats]]:
+    """For pictures: a function that draws one sample, and gives its log value and its points."""
+    planters = [_tuned(question.model, occurrence, pilot) for occurrence in occurrences_of(question)]
+
+    def draw(rng: Rng) -> tuple[float, Floats]:
+        sample = planters[rng.integers(len(planters))].sample(rng, 1)
+        return sample.log_weights[0] + math.log(len(planters)), sample.last_points
+
+    return draw
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:

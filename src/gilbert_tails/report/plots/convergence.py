@@ -8,7 +8,7 @@ from gilbert_tails.store.tables import Row
 
 
 def plot(rows: list[Row]) -> Figure:
-    questions = series.grouped(rows, series.varying(rows, ("window", "intensity", "radius", "event")) or ["event"])
+    questions = series.grouped(rows, series.varying(rows, (*series.MODEL, "event")) or ["event"])
     methods = list(series.grouped(rows, ["method"]))
     figure = new_figure(4)
     panels = figure.subplots(2, len(questions), sharex="col", squeeze=False)

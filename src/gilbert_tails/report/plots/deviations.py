@@ -10,7 +10,8 @@ from gilbert_tails.store.tables import Row
 def plot(rows: list[Row]) -> Figure:
     figure = new_figure(3)
     axes = figure.subplots()
-    keys = series.varying(rows, ("window", "intensity", "radius")) or ["window"]
+    rows = [row for row in rows if row["mean_edges"]]  # A single point has no mean to deviate from.
+    keys = series.varying(rows, series.MODEL) or ["window"]
     for index, (name, group) in enumerate(series.grouped(rows, keys).items()):
         for relation in "<>":
             tail = [(row["limit"] / row["mean_edges"] - 1, row) for row in group if relation in row["event"]]

@@ -9,7 +9,12 @@ from gilbert_tails.report.figures import COLOURS, new_figure
 from gilbert_tails.report.plots import series
 from gilbert_tails.store.tables import Row
 
-_AXES = {"intensity": r"intensity $\lambda$", "window": "volume of the window", "radius": "radius $r$"}
+_AXES = {
+    "intensity": r"intensity $\lambda$",
+    "points": "number of points $n$",
+    "window": "volume of the window",
+    "radius": "radius $r$",
+}
 _MOST_NAMED = 30
 
 
@@ -18,9 +23,10 @@ def _position(row: Row, key: str) -> float:
 
 
 def plot(rows: list[Row]) -> Figure:
-    keys = series.varying(rows, ("window", "intensity", "radius", "event"))
+    keys = series.varying(rows, (*series.MODEL, "event"))
     keys += ["method"] * bool(series.varying(rows, ["requested_method"]))
-    across = max(_AXES, key=lambda key: len({_position(row, key) for row in rows}))
+    shared = [key for key in _AXES if all(row.get(key) is not None for row in rows)]
+    across = max(shared, key=lambda key: len({_position(row, key) for row in rows}))
     groups = series.grouped(rows, [key for key in keys if key != across])
     if len(groups) > len(COLOURS) or all(len({_position(row, across) for row in each}) < 2 for each in groups.values()):
         return _one_by_one(rows, keys or ["event"])

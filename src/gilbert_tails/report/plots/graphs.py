@@ -1,15 +1,32 @@
 """Sampled graphs side by side."""
 
+import itertools
 import math
 
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from gilbert_tails.model.events import parse_event
 from gilbert_tails.report.figures import COLOURS, WIDTH, new_figure
 from gilbert_tails.report.plots import series
 from gilbert_tails.store.tables import Row
+
+
+def _segments(points: NDArray[np.float64], row: Row) -> list[NDArray[np.float64]]:
+    """The edges. One that crosses a seam of a torus leaves through one face and comes back through the other."""
+    if row.get("boundary") != "torus":
+        return list(points[KDTree(points).query_pairs(row["radius"], output_type="ndarray")])
+    # The height of a line's picture is no period, so it gets one that no edge can span.
+    periods = np.array([*row["window"], 4 * row["radius"]][:2])
+    ends = points[KDTree(points % periods, boxsize=periods).query_pairs(row["radius"], output_type="ndarray")]
+    turns = np.round((ends[:, 1] - ends[:, 0]) / periods)
+    ends[:, 1] -= turns * periods
+    seams = turns.any(axis=1)
+    copies = [ends[seams] + np.array(shift) * periods for shift in itertools.product((-1, 0, 1), repeat=2)]
+    return list(np.concatenate([ends[~seams], *copies]))
 
 
 def plot(rows: list[Row]) -> Figure:
@@ -23,12 +40,13 @@ def plot(rows: list[Row]) -> Figure:
         width, height = (*row["window"], row["radius"])[:2]
         if points.shape[1] == 1:
             points = np.column_stack([points, np.full(len(points), height / 2)])
-        edges = KDTree(points).query_pairs(row["radius"], output_type="ndarray")
-        axes.add_collection(LineCollection(list(points[edges]), colors=COLOURS[0], linewidths=0.35))
+        axes.add_collection(LineCollection(_segments(points, row), colors=COLOURS[0], linewidths=0.35))
         axes.plot(*points.T, ".", color="black", ms=2.5 if len(points) < 400 else 1.3, mew=0.5)
         axes.set(xlim=(0, width), ylim=(0, height), aspect="equal", xticks=[], yticks=[])
         axes.spines[:].set(visible=True, color="0.6")
         if len(rows) > 1:
-            event = "typical" if row["method"] == "crude" else series.label(row, ["event"])
-            axes.set_title(f"{event}, {series.label(row, ['intensity'])}")
+            typical = row["method"] == "crude" and parse_event(row["event"]).record.counts_edges
+            event = "typical" if typical else series.label(row, ["event"])
+            setting = series.label(row, ["intensity", "points", *series.varying(rows, ["boundary"])])
+            axes.set_title(f"{event}, {setting}")
     return figure

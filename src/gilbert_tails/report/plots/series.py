@@ -8,12 +8,15 @@ from matplotlib.axes import Axes
 
 from gilbert_tails.report import latex
 from gilbert_tails.report.figures import COLOURS, MARKERS
-from gilbert_tails.store.tables import Row
+from gilbert_tails.store.tables import Row, model_of
 
 LOG_PROBABILITY = r"$\log_{10}$ probability"
+MODEL = ("window", "boundary", "intensity", "points", "radius")
 LABELS: dict[str, Callable[[Any], str]] = {
     "window": latex.window,
+    "boundary": str,
     "intensity": lambda value: rf"$\lambda={value:g}$",
+    "points": lambda value: f"$n={value}$",
     "radius": lambda value: rf"$r={value:g}$",
     "event": lambda text: latex.event(text) if text else "",
     "method": str,
@@ -24,12 +27,16 @@ def percent(share: float, position: float) -> str:
     return rf"${100 * share:.4g}\%$"
 
 
+def setting(row: Row, key: str) -> Any:
+    return model_of(row)[key] if key in MODEL else row[key]
+
+
 def varying(rows: Sequence[Row], keys: Iterable[str] = LABELS) -> list[str]:
-    return [key for key in keys if any(row[key] != rows[0][key] for row in rows)]
+    return [key for key in keys if any(setting(row, key) != setting(rows[0], key) for row in rows)]
 
 
 def label(row: Row, keys: Iterable[str]) -> str:
-    return ", ".join(LABELS[key](row[key]) for key in keys)
+    return ", ".join(LABELS[key](value) for key in keys if (value := setting(row, key)) is not None)
 
 
 def grouped(rows: Sequence[Row], keys: Sequence[str]) -> dict[str, list[Row]]:

@@ -1,5 +1,6 @@
 """Expand an experiment's grids to cases, and refuse those that cannot run."""
 
+import dataclasses
 import itertools
 import math
 from typing import Any
@@ -8,17 +9,29 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import registry
 from gilbert_tails.model.events import parse_event
+from gilbert_tails.model.model import OPEN
 from gilbert_tails.study.cases import Case
 from gilbert_tails.study.config import patterns
 from gilbert_tails.study.config.keys import Config, Experiment, Grid
+from gilbert_tails.study.config.reading import RIVALS
 
 MAX_CASES = 5_000
-_AXES = ("windows", "intensities", "radii", "events", "methods", "samples")
-_DEFAULTS = {"radii": (1.0,), "methods": (registry.AUTO,), "samples": (10_000,), "gamma": None}
+# Each key that takes a list, with the field of a case that it fills.
+_AXES = {
+    "windows": "window",
+    "boundaries": "boundary",
+    "intensities": "intensity",
+    "points": "points",
+    "radii": "radius",
+    "events": "event",
+    "methods": "method",
+    "samples": "samples",
+}
+_DEFAULTS = {"boundaries": (OPEN,), "radii": (1.0,), "methods": (registry.AUTO,), "samples": (10_000,), "gamma": None}
 _EXAMPLES = {"windows": "[20x20]", "intensities": "[2]", "events": "[edges < 0.8*mean]"}
 _QUANTILES = {"events": ("edges <= mean",), "methods": ("crude",), "gamma": None}
 _METHODS = {
-    "picture": ("crude", "sweep", "conditional", "tilted", "clump"),
+    "picture": ("crude", "sweep", "conditional", "tilted", "clump", "planted"),
     "as_printed": ("exact", "conditional", "thinning"),
 }
 _OWN_KEYS = {"levels": "quantiles", "replications": "coverage", "reference": "coverage"}
@@ -26,6 +39,14 @@ _OWN_KEYS = {"levels": "quantiles", "replications": "coverage", "reference": "co
 
 def _given(grid: Grid) -> dict[str, Any]:
     return {key: value for key in Grid.model_fields if (value := getattr(grid, key)) is not None}
+
+
+def _setting(grid: Grid) -> dict[str, Any]:
+    """What a grid lays over the levels outside it. Its way to give the count blanks out the other way."""
+    given = _given(grid)
+    if RIVALS.keys() <= given.keys():
+        raise InputError("give 'intensities' or 'points', not both; to compare them, use two experiments or grids")
+    return {RIVALS[key]: (None,) for key in given if key in RIVALS} | given
 
 
 def _fixed(experiment: Experiment) -> dict[str, Any]:
@@ -42,23 +63,24 @@ def grids_of(config: Config, experiment: Experiment) -> list[dict[str, Any]]:
     fixed = _fixed(experiment)
     grids = []
     for part in experiment.grids or [Grid()]:
-        own = _given(experiment) | _given(part)
+        own = _setting(experiment) | _setting(part)
         if clash := own.keys() & fixed.keys():
             raise InputError(f"quantiles are of the edge count, by crude sampling; remove '{min(clash)}'")
-        grids.append(_DEFAULTS | _given(config) | own | fixed)
+        grids.append(_DEFAULTS | _setting(config) | own | fixed)
     for key in _given(experiment):
-        if experiment.grids and all(key in _given(part) for part in experiment.grids):
+        if experiment.grids and all({key, RIVALS.get(key)} & _given(part).keys() for part in experiment.grids):
             raise InputError(f"'{key}' has no effect here, since every one of the grids sets its own")
     for key, example in _EXAMPLES.items():
         if any(key not in grid for grid in grids):
-            raise InputError(f"'{key}' is missing; add a line such as '{key}: {example}'")
+            rival = f", or give '{RIVALS[key]}' instead" if key in RIVALS else ""
+            raise InputError(f"'{key}' is missing; add a line such as '{key}: {example}'{rival}")
     return grids
 
 
 def unused_defaults(config: Config, experiments: list[Experiment]) -> list[str]:
     """Top-level keys that every experiment overrides, so that setting them would silently do nothing."""
     own = [_given(each) | _given(part) | _fixed(each) for each in experiments for part in each.grids or [Grid()]]
-    return [key for key in _given(config) if all(key in keys for keys in own)]
+    return [key for key in _given(config) if all({key, RIVALS.get(key)} & keys.keys() for keys in own)]
 
 
 def size(grids: list[dict[str, Any]]) -> int:
@@ -66,36 +88,33 @@ def size(grids: list[dict[str, Any]]) -> int:
 
 
 def expand(name: str, measure: str, grids: list[dict[str, Any]]) -> tuple[Case, ...]:
-    cells = [(*cell, grid["gamma"]) for grid in grids for cell in itertools.product(*map(grid.__getitem__, _AXES))]
-    ids = _ids(name, measure, cells)
+    unnamed = [
+        Case(id="", gamma=grid["gamma"], **dict(zip(_AXES.values(), cell, strict=True)))
+        for grid in grids
+        for cell in itertools.product(*(grid[axis] for axis in _AXES))
+    ]
     cases: dict[str, Case] = {}
-    for case_id, (window, intensity, radius, event, method, samples, gamma) in zip(ids, cells, strict=True):
+    for case_id, case in zip(_ids(name, measure, unnamed), unnamed, strict=True):
         if case_id in cases:
             raise InputError(f"two grids both hold {case_id}; remove one")
-        cases[case_id] = Case(
-            id=case_id,
-            window=window,
-            intensity=intensity,
-            radius=radius,
-            event=event,
-            method=method,
-            samples=samples,
-            gamma=gamma,
-        )
+        cases[case_id] = dataclasses.replace(case, id=case_id)
         try:
             _check(measure, cases[case_id])
         except InputError as error:
-            raise InputError(f"window {values.show_window(window)}, intensity {intensity:g}: {error}") from None
+            count = f"points {case.points}" if case.intensity is None else f"intensity {case.intensity:g}"
+            raise InputError(f"window {values.show_window(case.window)}, {count}: {error}") from None
     return tuple(cases.values())
 
 
-def _ids(name: str, measure: str, cells: list[tuple[Any, ...]]) -> list[str]:
+def _ids(name: str, measure: str, cases: list[Case]) -> list[str]:
     """Readable and safe in a shell: window and event, then each further setting that tells cases apart."""
     parts = []
-    for window, intensity, radius, event, method, samples, gamma in cells:
-        start = [name, values.show_window(window)] + [parse_event(event).slug] * (measure != "quantiles")
-        settings = [f"intensity{values.show(intensity)}", f"radius{values.show(radius)}", method, f"n{samples}"]
-        parts.append(["/".join(start), *settings, f"gamma{values.show(gamma)}" if gamma else "tuned"])
+    for case in cases:
+        window = values.show_window(case.window) + ("" if case.boundary == OPEN else f"-{case.boundary}")
+        start = [name, window] + [parse_event(case.event).slug] * (measure != "quantiles")
+        count = f"points{case.points}" if case.intensity is None else f"intensity{values.show(case.intensity)}"
+        settings = [count, f"radius{values.show(case.radius)}", case.method, f"n{case.samples}"]
+        parts.append(["/".join(start), *settings, f"gamma{values.show(case.gamma)}" if case.gamma else "tuned"])
     ids = [part[0] for part in parts]
     for axis in range(1, len(parts[0])):
         longer = [f"{start}/{part[axis]}" for start, part in zip(ids, parts, strict=True)]
@@ -113,9 +132,13 @@ def _check(measure: str, case: Case) -> None:
         raise InputError(f"'{case.event}' is known exactly, which leaves no {measure} to show")
     if measure in ("coverage", "picture") and case.samples > 10**6:
         raise InputError(f"{measure} takes at most 1e6 samples")
-    if measure == "picture" and (question.statistic != "edges" or question.model.dimension > 2):
-        raise InputError("pictures show the edge count, on a line or in the plane")
+    if measure == "picture" and question.model.dimension > 2:
+        raise InputError("pictures show a line or the plane")
+    if measure == "quantiles" and not question.model.mean_edges:
+        raise InputError("a single point has no edges, and so no quantiles; give more points")
     if measure == "as_printed":
+        if question.model.space.periodic or not question.model.count.varies:
+            raise InputError("the preprint's formulas are for an intensity and an open boundary")
         theorem = (question.statistic, question.lower, question.limit) == ("missing_edges", True, 1)
         if question.certainty is not None or (method == "exact" and not (theorem and question.model.sides[0] >= 2)):
             raise InputError("the preprint has no formula for this; its Theorem 5 is for a line of at least 2 radii")

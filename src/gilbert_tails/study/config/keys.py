@@ -12,6 +12,8 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.estimators import registry
 from gilbert_tails.model.events import parse_event
+from gilbert_tails.model.model import MAX_POINTS
+from gilbert_tails.model.spaces import SPACES
 from gilbert_tails.model.statistics import STATISTICS_AND_WORDS
 from gilbert_tails.study.config.reading import Document, plain_numbers
 from gilbert_tails.tasks import MEASURES
@@ -109,6 +111,12 @@ Positive = Annotated[float, BeforeValidator(lambda v: values.positive(v, "the va
 Positives = Annotated[tuple[float, ...], _list_of(lambda v: values.positive(v, "a value")), _one_or_more(_NUMBER)]
 Levels = Annotated[tuple[float, ...], _list_of(_level), _one_or_more(_NUMBER)]
 Counts = Annotated[tuple[int, ...], _list_of(values.sample_count), _one_or_more(_NUMBER)]
+Points = Annotated[tuple[int, ...], _list_of(lambda v: values.whole(v, "points", 1, MAX_POINTS)), _one_or_more(_NUMBER)]
+Boundaries = Annotated[
+    tuple[str, ...],
+    _list_of(lambda v: values.choice(v, "boundary", SPACES)),
+    _one_or_more(_TEXT | {"examples": list(SPACES)}),
+]
 Events = Annotated[tuple[str, ...], _list_of(lambda v: parse_event(v).text), _one_or_more(_TEXT)]
 Methods = Annotated[
     tuple[str, ...],
@@ -129,7 +137,9 @@ class Grid(Strict):
     """Lists that expand to every combination."""
 
     windows: Windows | None = Field(default=None, description="Boxes, such as 20x20 or [20, 20].")
-    intensities: Positives | None = Field(default=None, description="Points in a unit of volume.")
+    intensities: Positives | None = Field(default=None, description="Mean points in a unit of volume (Poisson).")
+    points: Points | None = Field(default=None, description="Fixed numbers of points, instead of intensities.")
+    boundaries: Boundaries | None = Field(default=None, description="open, the default, or torus.")
     radii: Positives | None = Field(default=None, description="Points at most this far apart are joined. Default: 1.")
     events: Events | None = Field(default=None, description="Such as 'edges < 0.8*mean' or 'planar'.")
     methods: Methods | None = Field(default=None, description="Default: auto.")

@@ -18,7 +18,16 @@ MAX_DEPTH = 12
 
 Key = tuple[str | int, ...]
 _NAMED_BY_USER = (("experiments",), ("figures",))
-_PLURALS = {"window": "windows", "intensity": "intensities", "radius": "radii", "event": "events", "method": "methods"}
+_PLURALS = {
+    "window": "windows",
+    "intensity": "intensities",
+    "radius": "radii",
+    "event": "events",
+    "method": "methods",
+    "boundary": "boundaries",
+}
+# Each of these keys stands instead of the other, so a later or inner one replaces both.
+RIVALS = {"intensities": "points", "points": "intensities"}
 
 
 class Unquoted(str):
@@ -56,10 +65,12 @@ class Document:
         self.places |= {key: self.places.get(key, []) + places for key, places in other.places.items()}
 
 
-def _merged(base: Any, change: Any) -> Any:
+def _merged(base: Any, change: Any, path: Key = ()) -> Any:
     if not (isinstance(base, dict) and isinstance(change, dict)):
         return change
-    return base | {key: _merged(base.get(key), value) for key, value in change.items()}
+    if not path or path[:-1] == ("experiments",):
+        base = {key: value for key, value in base.items() if RIVALS.get(key) not in change}
+    return base | {key: _merged(base.get(key), value, (*path, key)) for key, value in change.items()}
 
 
 def plain_numbers(value: object) -> bool:

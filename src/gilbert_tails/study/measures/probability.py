@@ -4,6 +4,7 @@ import json
 import math
 from typing import Any
 
+from gilbert_tails import values
 from gilbert_tails.estimators.conclusion import conclude, exactly
 from gilbert_tails.estimators.summary import Summary
 from gilbert_tails.model import closed_forms
@@ -43,6 +44,9 @@ COLUMNS = {
     "settings": str,
     "warnings": list[str],
     "warning_codes": list[str],
+    "points": int,
+    "boundary": str,
+    "window_text": str,
 }
 
 
@@ -65,6 +69,7 @@ def estimate_row(case: Case, seed: int, sampled: tuple[Row, Summary] | None) -> 
         "z_exact": z,
         "mean_edges": question.model.mean_edges,
         "limit": question.limit,
+        "window_text": values.show_window(case.window),
         "requested_method": case.method,
         "gamma": result.settings.get("gamma"),
         "settings": json.dumps(result.settings),
