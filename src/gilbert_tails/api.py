@@ -12,7 +12,7 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import registry, trust
 from gilbert_tails.estimators.conclusion import conclude, exactly
-from gilbert_tails.estimators.streams import Run, block_size, sample_work, stream
+from gilbert_tails.estimators.streams import Run, sample_work, stream
 from gilbert_tails.estimators.summary import Summary
 from gilbert_tails.model.question import ask
 from gilbert_tails.result import Estimate
@@ -120,7 +120,7 @@ def _precise(total: Summary, target: float) -> bool:
 
 def _short_run(run: Run, budget: int, target: float) -> Summary | None:
     """The start of the first block, if that is precise enough already."""
-    if min(budget, block_size(run.question)) <= _SHORT_RUN:
+    if min(budget, run.block_size) <= _SHORT_RUN:
         return None
     start = run.block(0, _SHORT_RUN)
     return start if start.squares and _precise(start, target) else None

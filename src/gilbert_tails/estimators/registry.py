@@ -11,6 +11,7 @@ from gilbert_tails.model.question import Question
 
 AUTO = "auto"
 MAX_GAMMA = 100.0
+MAX_ANNEALED_POINTS = 20_000
 _MAX_BLOCKING_CELLS = 10**8
 
 
@@ -88,6 +89,9 @@ METHODS = {
         "a low degree or 'not connected'",
         lambda q: bool(occurrences_of(q)),
         3,
+    ),
+    "annealed": Method(
+        f"at most {MAX_ANNEALED_POINTS:,} points on average", lambda q: q.model.mean_points <= MAX_ANNEALED_POINTS, 300
     ),
 }
 NAMES = (AUTO, *METHODS)

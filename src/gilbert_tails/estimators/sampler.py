@@ -16,6 +16,7 @@ class Sampler:
 
     draw: Draw
     settings: dict[str, float] = field(default_factory=dict)
+    work: float | None = None  # of one sample, in uniform points, if the pilot run has counted it
 
 
 def tune(sampler_at: Callable[[float], Sampler], extreme: float, pilot: Rng, count: int) -> Sampler:

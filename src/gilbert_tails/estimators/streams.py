@@ -28,9 +28,9 @@ def sample_work(question: Question) -> float:
     return max(points, 1) * (1 + degree / 10) * question.record.cost
 
 
-def block_size(question: Question) -> int:
-    """A power of ten that takes some tens of milliseconds."""
-    return int(10 ** min(max(math.floor(math.log10(4e6 / sample_work(question))), 0), 4))
+def block_size(question: Question, work: float = 0.0) -> int:
+    """A power of ten that takes some tens of milliseconds, for samples of the usual work or of this, if it is more."""
+    return int(10 ** min(max(math.floor(math.log10(4e6 / max(sample_work(question), work))), 0), 4))
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,15 @@ class Run:
     def sampler(self) -> Sampler:
         return self._prepare(self.method)
 
+    @cached_property
+    def block_size(self) -> int:
+        return block_size(self.question, self.sampler.work or 0.0)
+
     def blocks(self, samples: int) -> range:
-        return range(-(-samples // block_size(self.question)))
+        return range(-(-samples // self.block_size))
 
     def block(self, index: int, samples: int) -> Summary:
         """The part of the first `samples` samples that lies in one block."""
-        size = block_size(self.question)
+        size = self.block_size
         rng = stream(self.seed, f"{self.question.identity} {self.method}", index)
         return summarise(self.sampler.draw(rng, min(size, samples - index * size)))

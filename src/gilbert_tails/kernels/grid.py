@@ -158,7 +158,7 @@ def squared_distance(grid: Grid, point: Point, index: int) -> float:
     return total
 
 
-@inline
+@generic
 def adjacent(grid: Grid, first: int, second: int) -> bool:
     return squared_distance(grid, point_at(grid, first), second) <= 1.0
 

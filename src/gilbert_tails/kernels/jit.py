@@ -21,7 +21,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so reference counting (an atomic operation an array a call) is off.
 # So is fast-math: results must not depend on what the optimiser reorders.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+# Nothing calls a kernel from C, and a wrapper for that would only add to the time of compilation.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from gilbert_tails.estimators.streams import Run, block_size
+from gilbert_tails.estimators.streams import Run
 from gilbert_tails.estimators.summary import Summary
 from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, read_rows, to_table
@@ -21,7 +21,7 @@ def sample(place: Place, settings: Sampling, run_type: type[Run] = Run) -> list[
         run = run_type(case.question, case.method, settings.seed, case.gamma)
         shared = {"case": case.id, "method": run.method, "settings": json.dumps(run.sampler.settings)}
         total = Summary()
-        for index in run.blocks(piece.stop)[piece.start // block_size(run.question) :]:
+        for index in run.blocks(piece.stop)[piece.start // run.block_size :]:
             block = run.block(index, piece.stop)
             total += block
             rows.append(shared | {"block": index} | {name: getattr(block, name) for name in _MOMENTS})
