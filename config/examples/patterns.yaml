@@ -5,7 +5,7 @@ experiments:
   cells:
     measure: p_values
     data: patterns/cells.csv
-    window: 1x1
+    windows: 1x1
     radii: [0.04, 0.06, 0.08, 0.1, 0.12]
     credit: &ripley >-
       B. D. Ripley digitised them. They come from the R package spatial
@@ -13,13 +13,13 @@ experiments:
   redwood:
     measure: p_values
     data: patterns/redwood.csv
-    window: 1x1
+    windows: 1x1
     origin: [0, -1]
     radii: [0.03, 0.05, 0.07, 0.1, 0.15]
     credit: *ripley
   pines:
     measure: p_values
     data: patterns/pines.csv
-    window: 96x100 # in decimetres
+    windows: 96x100 # in decimetres
     radii: [3, 5, 7, 9, 12]
     credit: *ripley

@@ -79,7 +79,7 @@ def estimate(
     radius: Annotated[str, Option(metavar="X", help="Points at most this far apart are joined.")] = "1",
     boundary: Annotated[str, Option(metavar="NAME", help="open, or torus to glue opposite faces.")] = "open",
     method: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(NAMES)}.")] = "auto",
-    samples: Annotated[str | None, Option(metavar="N", help="How many to draw.  [default: 1e4]")] = None,
+    samples: Annotated[str | None, Option(metavar="N", help="How many.  [default: 1e4, or half a minute]")] = None,
     rel_error: Annotated[str | None, Option(metavar="X", help="Sample until this relative standard error.")] = None,
     max_samples: Annotated[str | None, Option(metavar="N", help="The budget for --rel-error.")] = None,
     gamma: Annotated[str | None, Option(metavar="X", help="For thinning and clustering.  [default: tuned]")] = None,

@@ -17,7 +17,7 @@ from gilbert_tails.tasks import perform
 
 # Every release must derive these jobs' rows alike, but for the columns that hold its own judgement.
 _STABLE_TASKS = ("merge", "estimates")
-_OWN_COLUMNS = {"warnings", "warning_codes", "format_version"}
+_OWN_COLUMNS = {"warnings", "warning_codes", "ci_high", "format_version"}
 
 
 def run_again(results: Results, record: Record) -> list[Any]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
-from gilbert_tails.estimators.streams import Run, block_size
+from gilbert_tails.estimators.streams import Run
 
 Key = TypeVar("Key")
 Work = Callable[[], int]  # does some samples, and says how many
@@ -37,4 +37,4 @@ def processor() -> str:
 def blocks_of(run: Run) -> Work:
     """Whole blocks, as `estimate()` draws them: seeding and summarising included."""
     indices = itertools.count()
-    return lambda: run.block(index := next(indices), (index + 1) * block_size(run.question)).samples
+    return lambda: run.block(index := next(indices), (index + 1) * run.block_size).samples

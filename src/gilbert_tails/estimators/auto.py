@@ -1,35 +1,84 @@
-"""Choose the sampling method that should reach a given precision soonest."""
+"""Choose the sampling method that should reach a given precision soonest, and those to fall back on.
 
+Methods are tried from the cheapest sample to the dearest. The first whose pilot run is steady enough is taken.
+The limits mark where the measured times to a given precision cross. No clock is read here.
+"""
+
+import math
 from collections.abc import Callable
+from typing import NamedTuple
 
-from gilbert_tails.estimators.droplets import clump_disadvantage
+import numpy as np
+
+from gilbert_tails.estimators.droplets import clump_disadvantage, clump_is_hidden
 from gilbert_tails.estimators.registry import applicable
-from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size
-from gilbert_tails.estimators.summary import summarise
+from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size, sample_work
+from gilbert_tails.estimators.summary import Summary, summarise
 from gilbert_tails.model.question import Question
 
-CANDIDATES = ("crude", "conditional", "tilted", "clump", "blocked")
+_SPECIAL = ("tilted", "clump", "blocked", "planted")
+CANDIDATES = ("crude", "conditional", *_SPECIAL, "annealed")
+_FIRST_SAMPLES, _ENOUGH_EFFECTIVE = 32, 25
+_MOST_PILOT_WORK = 1e8  # in uniform points, for each method
+_NEARLY_CERTAIN = math.log(0.99)
 
 
-def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> str:
-    """The thresholds mark where the measured times to a given precision cross. No clock is read here."""
-    model, methods = question.model, applicable(question)
-    count = pilot_size(4 * model.mean_points)
-    plain = "conditional" if "conditional" in methods else "crude"
+class Step(NamedTuple):
+    method: str
+    most_variance: float  # The method is taken if the relative variance of its samples is below this.
 
-    def pilot_variance(method: str) -> float:
-        return summarise(prepare(method).draw(pilot, count)).relative_variance
 
-    if "clump" in methods:
-        extra_cost, bulk_cost = clump_disadvantage(question)
-        if extra_cost >= min(8, bulk_cost / 2):
-            return "tilted"
-        # In a small window a clump is no separate way to the event, and the tilt alone does better.
-        return "tilted" if extra_cost > 0 and count >= 500 and pilot_variance("tilted") < 1 else "clump"
-    if "tilted" in methods:
+def _best_for_edges(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> str:
+    model = question.model
+    if question.lower:
         # Under a strong repulsion the best density is nearly 0 inside every ball, far from linear.
-        strong = prepare("tilted").settings["theta"] < (-0.5 if model.dimension == 1 else -1.4)
-        return "blocked" if strong and "blocked" in methods else "tilted"
-    if "blocked" in methods:
-        return plain if pilot_variance(plain) < min(5, count / 40) else "blocked"
-    return plain
+        return "blocked" if prepare("tilted").settings["theta"] < (-0.5 if model.dimension == 1 else -1.4) else "tilted"
+    extra_cost, bulk_cost = clump_disadvantage(question)
+    if extra_cost >= min(8, bulk_cost / 2):
+        return "tilted"
+    # In a small window a clump is no separate way to the event, and the tilt alone does better.
+    count = pilot_size(4 * model.mean_points)
+    small = extra_cost > 0 and count >= 500
+    return "tilted" if small and summarise(prepare("tilted").draw(pilot, count)).relative_variance < 1 else "clump"
+
+
+def _ladder(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> list[Step]:
+    points, methods = question.model.mean_points, applicable(question)
+    if "clump" in methods and clump_is_hidden(question):
+        return [Step("clump", math.inf)]
+    # Annealing costs the square of the number of points, so a larger window puts up with more variance.
+    special = [Step(method, float(np.clip(points / 20, 15, 300))) for method in _SPECIAL if method in methods]
+    plain = Step("conditional", 100) if "conditional" in methods else Step("crude", float(np.clip(points, 200, 1000)))
+    if "tilted" in methods:
+        best = _best_for_edges(question, pilot, prepare)
+        steps = sorted(special, key=lambda step: step.method != best)
+    elif special:
+        steps = [Step(plain.method, min(5, pilot_size(4 * points) / 40)), *special, plain]
+    else:
+        steps = [plain]
+    return steps + [Step("annealed", math.inf)] * ("annealed" in methods)
+
+
+def _steady_pilot(sampler: Sampler, pilot: Rng, most_variance: float, most_samples: float) -> Summary | None:
+    """Double the samples until they show that the variance is below the limit, or give None."""
+    total = Summary()
+    while total.samples < min(most_variance * (total.effective_samples + 2), most_samples) or not total.samples:
+        total += summarise(sampler.draw(pilot, max(total.samples, _FIRST_SAMPLES)))
+        if total.effective_samples >= _ENOUGH_EFFECTIVE:
+            return total if total.relative_variance < most_variance else None
+    return None
+
+
+def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> list[str]:
+    """The method to start with, and then those to turn to if its result is in doubt."""
+    steps = _ladder(question, pilot, prepare)
+    most_samples = _MOST_PILOT_WORK / sample_work(question)
+    for index, step in enumerate(steps):
+        rest = list(dict.fromkeys(later.method for later in steps[index:]))
+        if step.most_variance == math.inf:
+            return rest
+        if run := _steady_pilot(prepare(step.method), pilot, step.most_variance, most_samples):
+            # Near 1 the rare exceptions make up the error, and only counting them gives an interval that holds.
+            return ["crude"] if run.log_mean > _NEARLY_CERTAIN else rest
+    # The window is too large to anneal, and no method is steady. One made for such events has the best chance.
+    return [min(steps, key=lambda step: step.method not in _SPECIAL).method]

@@ -82,7 +82,8 @@ def _skewed_interval(summary: Summary) -> list[float]:
         return 3 / skew * (math.cbrt(1 + skew * (z - skew / 6)) - 1) if abs(skew) > 1e-6 else z
 
     scores = max(untransformed(quantile), quantile), min(untransformed(-quantile), -quantile)
-    return [1 - score * summary.rel_error for score in scores]
+    low, high = (1 - score * summary.rel_error for score in scores)
+    return [low, high + trust.allowance(summary)]
 
 
 def _bound_without_hits(question: Question, method: str, samples: int) -> float:
@@ -92,9 +93,21 @@ def _bound_without_hits(question: Question, method: str, samples: int) -> float:
     return math.exp(max(question.model.count.log_at_least(question.fewest_points), _LOG_TINY))
 
 
-def conclude(question: Question, method: str, seed: int, settings: dict[str, float], summary: Summary) -> Estimate:
-    k = trust.pareto_k(summary)
-    common = _common(question, seed, summary.log_mean, trust.doubts(question, method, summary, k))
+def conclude(question: Question, method: str, seed: int, settings: dict[str, float], summary: Summary, target: float | None = None) -> Estimate:
+    """`target` is the relative error that was asked for, if any."""
+    k, rel_error = trust.pareto_k(summary), summary.rel_error
+    doubts = trust.doubts(question, method, summary, k)
+    if "imagined_misses" in settings and 2 * summary.hits > summary.samples:
+        misses = summary.samples - summary.hits + settings["imagined_misses"]
+        rel_error = math.sqrt(misses / summary.hits / summary.samples)
+        doubts = [doubt for doubt in doubts if doubt.code not in ("near_one", "all_equal")]
+    if target is not None and rel_error > target:
+        text = (
+            f"The budget of {summary.samples:,} samples ran out before the relative error reached {target:g}. "
+            "Raise max_samples, or in a study give samples."
+        )
+        doubts.append(Doubt("budget", text))
+    common = _common(question, seed, summary.log_mean, doubts)
     common |= {"method": method, "samples": summary.samples, "settings": settings, "pareto_k": k}
     common["effective_samples"] = summary.effective_samples
     if not summary.hits:
@@ -108,8 +121,8 @@ def conclude(question: Question, method: str, seed: int, settings: dict[str, flo
     gain = (1 - value) / value / variance if 0 < value < 1 and variance else math.inf
     return Estimate(
         **common,
-        std_error=value * summary.rel_error,
-        rel_error=summary.rel_error,
+        std_error=value * rel_error,
+        rel_error=rel_error,
         ci_low=low,
         ci_high=high,
         relative_variance=variance,

@@ -17,6 +17,7 @@ from gilbert_tails.model.spaces import ball_volume
 Floats = NDArray[np.float64]
 _SPREADS = np.geomspace(0.15, 0.6, 13)
 _SPLITS = 200
+_BARRIER = 3.0  # in the logarithm of a probability
 
 
 class Droplets(NamedTuple):
@@ -58,6 +59,15 @@ def _clump_entropy(dimension: int, density: Floats, size: Floats) -> Floats:
     return np.asarray(density * _SPREADS**dimension * (((1 + lift) * np.log1p(lift) - lift) @ shells))
 
 
+def _cheapest(question: Question, size: Floats, points: Floats, excess: Floats, bulk_cost: Floats) -> Droplets:
+    """For each split, the best spread of a clump that comes on top of the bulk."""
+    long_sides = _long_sides(question)
+    cost = _clump_entropy(len(long_sides), (points / math.prod(long_sides))[:, None], size)
+    cost += size * np.log(points / question.model.mean_points)[:, None]
+    best = np.arange(_SPLITS), cost.argmin(axis=1)
+    return Droplets(size[best], _SPREADS[best[1]], points, excess, bulk_cost + cost[best])
+
+
 def _with_free_count(question: Question) -> Droplets:
     """The clump's points come on top of the bulk's, and the bulk may grow too."""
     model, threshold = question.model, question.limit + 0.5
@@ -74,10 +84,29 @@ def _with_free_count(question: Question) -> Droplets:
     density, joined = (points / volume)[:, None], _joined(dimension)
     linear = density * ball_volume(dimension) - joined / 2
     size = (np.sqrt(linear**2 + 2 * joined * clump_edges[:, None]) - linear) / joined
-    cost = _clump_entropy(dimension, density, size) + size * np.log(points / model.mean_points)[:, None]
-    best = cost.argmin(axis=1)
-    splits = np.arange(_SPLITS)
-    return Droplets(size[splits, best], _SPREADS[best], points, excess, bulk_cost + cost[splits, best])
+    return _cheapest(question, size, points, excess, bulk_cost)
+
+
+def _for_triangles(question: Question) -> Droplets:
+    """As for edges with a free count, but the splits are of the excess triangles."""
+    model, long_sides = question.model, _long_sides(question)
+    dimension, volume, threshold = len(long_sides), math.prod(long_sides), question.limit + 0.5
+    closing = 0.78**dimension  # roughly the chance that two neighbours of a point are joined
+
+    most = max((6 * threshold / closing / model.pair_chance**2) ** (1 / 3), model.mean_points)
+    candidates = np.geomspace(model.mean_points, most, 4000)
+    degrees = 2 * np.maximum.accumulate(_bulk(question, candidates)[1]) / candidates
+    triangles = np.maximum.accumulate(closing * candidates * degrees**2 / 6)
+    wanted = max(threshold - triangles[0], 0.0) * np.linspace(1, 0, _SPLITS) ** 3
+    points = np.interp(threshold - wanted, triangles, candidates)
+    excess, _, bulk_cost = _bulk(question, points)
+
+    density, joined = (points / volume)[:, None], _joined(dimension)
+    degree, size = density * ball_volume(dimension), np.cbrt(6 * wanted[:, None]) / joined + 2
+    for _ in range(20):  # Newton's method, on the triangles with three, two and one corner in the clump
+        terms = joined**2.6 * size**3 / 6, joined * degree * closing * size**2 / 2, closing * degree**2 * size / 2
+        size = np.maximum(size * (1 - (sum(terms) - wanted[:, None]) / (3 * terms[0] + 2 * terms[1] + terms[2])), 1e-9)
+    return _cheapest(question, size, points, excess, bulk_cost)
 
 
 def _with_fixed_count(question: Question) -> Droplets:
@@ -98,11 +127,27 @@ def _with_fixed_count(question: Question) -> Droplets:
     return Droplets(size[best], _SPREADS[best[1]], points - size[best], excess[best], cost[best])
 
 
+@functools.lru_cache(maxsize=64)
 def droplets(question: Question) -> Droplets:
+    if question.statistic == "triangles":
+        return _for_triangles(question)
     return (_with_free_count if question.model.count.varies else _with_fixed_count)(question)
 
 
-@functools.lru_cache(maxsize=64)
+def edge_threshold(question: Question) -> float:
+    """The number of edges at which the bulk alone reaches the event."""
+    if question.record.counts_edges:
+        return question.limit + 0.5
+    return float(_bulk(question, droplets(question).bulk_points[-1:])[1][0])
+
+
+def clump_is_hidden(question: Question) -> bool:
+    """Whether a clump matters, and the way to it from the bulk leads through graphs so rare that chains miss it."""
+    costs = droplets(question).cost
+    best = int(costs[: _SPLITS // 2].argmin())
+    return bool(costs[best] < costs[-1] + 2 and (costs[best:] - np.minimum.accumulate(costs[::-1])[::-1][best:]).max() > _BARRIER)
+
+
 def clump_disadvantage(question: Question) -> tuple[float, float]:
     """What it costs extra to put most of the excess edges in a clump, and what the bulk alone costs."""
     costs = droplets(question).cost

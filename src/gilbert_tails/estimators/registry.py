@@ -33,10 +33,15 @@ def _edges(question: Question) -> bool:
     return question.record.counts_edges
 
 
-def _tiltable(question: Question) -> bool:
+def _has_ball_volumes(question: Question) -> bool:
     # In a thinner window, the volumes of balls would lose too many digits.
     thickness = math.prod(min(side, 1) for side in question.model.sides)
-    return _edges(question) and question.model.dimension <= 3 and thickness >= 1e-7
+    return question.model.dimension <= 3 and thickness >= 1e-7
+
+
+def _clumps(question: Question) -> bool:
+    triangles = question.statistic == "triangles" and question.model.count.varies
+    return (_edges(question) or triangles) and not question.lower and _has_ball_volumes(question)
 
 
 def _blockable(question: Question) -> bool:
@@ -76,8 +81,8 @@ METHODS = {
         3,
         takes_gamma=True,
     ),
-    "tilted": Method(_TILTABLE, _tiltable, 3),
-    "clump": Method(f"the upper tail of {_TILTABLE}", lambda q: _tiltable(q) and not q.lower, 10),
+    "tilted": Method(_TILTABLE, lambda q: _edges(q) and _has_ball_volumes(q), 3),
+    "clump": Method(f"the upper tail of {_TILTABLE}, or that of triangles with an intensity", _clumps, 10),
     "blocked": Method(
         "the lower tail of a statistic that grows with every point and edge, "
         f"in dimension 1 to 3 and at most {_MAX_BLOCKING_CELLS:.0e} cells",
@@ -91,7 +96,7 @@ METHODS = {
         3,
     ),
     "annealed": Method(
-        f"at most {MAX_ANNEALED_POINTS:,} points on average", lambda q: q.model.mean_points <= MAX_ANNEALED_POINTS, 300
+        f"at most {MAX_ANNEALED_POINTS:,} points on average", lambda q: q.model.mean_points <= MAX_ANNEALED_POINTS, 1000
     ),
 }
 NAMES = (AUTO, *METHODS)

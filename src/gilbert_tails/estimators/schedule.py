@@ -16,7 +16,8 @@ _FIRST_CHAINS, _LAST_CHAINS = 8, 24
 _GROWTH = 4.0  # of a stage in one round, at most
 _ROUNDS = 16
 _DISTANCES_A_POINT = 3.0  # Methods state their work in uniform points, and one costs as much as so many distances.
-_MOST_PILOT_WORK = 6e7  # distances in one pilot chain
+_MOST_PILOT_WORK = 1.5e9  # distances in all pilot chains: about ten seconds
+_MOST_WORK = 1e9  # in one final chain
 _MOST_STRETCH = 16.0  # of the final chains over the last pilot's
 
 
@@ -77,6 +78,7 @@ def tune_tries(run: Callable[[Counts, int], Chains], stages: Counts, vital: NDAr
     def whole() -> Counts:
         return np.maximum(np.rint(lengths * importance), 1).astype(np.int64)
 
+    work = 0.0
     for _ in range(_ROUNDS):
         tries = whole()
         chains = run(tries, size)
@@ -100,10 +102,11 @@ def tune_tries(run: Callable[[Counts, int], Chains], stages: Counts, vital: NDAr
         factors = np.sqrt(frictions) / costs
         factors *= (frictions / costs / factors).sum() / (frictions / costs).sum() * total / _VARIANCE
         factors[unseen] = _GROWTH
-        spent = chains.work > _MOST_PILOT_WORK
+        work += size * chains.work
+        spent = work + 2 * size * chains.work > _MOST_PILOT_WORK
         settled = not unseen.any() and total < 2 * _VARIANCE
         last = spent or (settled and size == _LAST_CHAINS)
-        factors = np.clip(factors, 0.5, _MOST_STRETCH if spent else _GROWTH)
+        factors = np.clip(factors, 0.5, np.clip(_MOST_WORK / chains.work, 1, _MOST_STRETCH) if spent else _GROWTH)
         lengths = lengths * np.repeat(factors, np.diff(bounds, append=len(stages)))
         importance = needed
         if last:

@@ -3,29 +3,32 @@
 import hashlib
 import importlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
+from gilbert_tails import values
 from gilbert_tails.estimators import auto
-from gilbert_tails.estimators.registry import AUTO
-from gilbert_tails.estimators.sampler import Rng, Sampler
+from gilbert_tails.estimators.registry import AUTO, METHODS
+from gilbert_tails.estimators.sampler import Rng, Sampler, sample_work
 from gilbert_tails.estimators.summary import Summary, summarise
 from gilbert_tails.model.question import Question
+
+Seed = int | str | Rng | np.random.SeedSequence | None
+
+
+def seed_of(given: Seed) -> int:
+    """A whole number that repeats the run. A generator moves on, as after any other draw."""
+    if given is None or isinstance(given, Rng | np.random.SeedSequence):
+        return int(np.random.default_rng(given).integers(2**53))  # JSON and pandas keep such a number exact.
+    return values.seed(given)
 
 
 def stream(seed: int, identity: str, index: int = 0) -> Rng:
     words = np.frombuffer(hashlib.sha256(identity.encode()).digest()[:16], "<u4").tolist()
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(*words, index))))
-
-
-def sample_work(question: Question) -> float:
-    """The cost of one sample, roughly, in uniform points."""
-    model = question.model
-    degree = 2 * model.mean_edges / (model.mean_points or 1)
-    points = question.capacity if question.record.grows and not question.lower else model.mean_points + 10
-    return max(points, 1) * (1 + degree / 10) * question.record.cost
 
 
 def block_size(question: Question, work: float = 0.0) -> int:
@@ -41,22 +44,46 @@ class Run:
     requested: str
     seed: int
     gamma: float | None = None
+    methods_left: tuple[str, ...] = ()  # once `auto` has fallen back
+    _samplers: dict[str, Sampler] = field(default_factory=dict, compare=False)
+    _begun: dict[int, tuple[Rng, NDArray[np.float64]]] = field(default_factory=dict, compare=False, init=False)
 
     def _prepare(self, method: str) -> Sampler:
-        module = importlib.import_module(f"gilbert_tails.estimators.methods.{method}")
-        pilot = stream(self.seed, f"{self.question.identity} {method} pilot")
-        sampler: Sampler = module.prepare(self.question, pilot, self.gamma)
-        return sampler
+        if method not in self._samplers:
+            module = importlib.import_module(f"gilbert_tails.estimators.methods.{method}")
+            pilot = stream(self.seed, f"{self.question.identity} {method} pilot")
+            self._samplers[method] = module.prepare(self.question, pilot, self.gamma)
+        return self._samplers[method]
 
     @cached_property
+    def _methods(self) -> tuple[str, ...]:
+        if self.methods_left or self.requested != AUTO:
+            return self.methods_left or (self.requested,)
+        return tuple(auto.choose(self.question, stream(self.seed, f"{self.question.identity} {AUTO}"), self._prepare))
+
+    @property
     def method(self) -> str:
-        if self.requested != AUTO:
-            return self.requested
-        return auto.choose(self.question, stream(self.seed, f"{self.question.identity} {AUTO}"), self._prepare)
+        return self._methods[0]
+
+    @property
+    def fallbacks(self) -> tuple[str, ...]:
+        return self._methods[1:]
+
+    def fallen_back(self) -> "Run":
+        return replace(self, methods_left=self.fallbacks)
 
     @cached_property
     def sampler(self) -> Sampler:
         return self._prepare(self.method)
+
+    @property
+    def settings(self) -> dict[str, float]:
+        """`auto` counts nearly certain events crudely. An imagined miss keeps their standard error above 0."""
+        return self.sampler.settings | ({"imagined_misses": 1.0} if (self.requested, self.method) == (AUTO, "crude") else {})
+
+    @property
+    def sample_work(self) -> float:
+        return self.sampler.work or sample_work(self.question) * METHODS[self.method].cost
 
     @cached_property
     def block_size(self) -> int:
@@ -67,6 +94,11 @@ class Run:
 
     def block(self, index: int, samples: int) -> Summary:
         """The part of the first `samples` samples that lies in one block."""
-        size = self.block_size
-        rng = stream(self.seed, f"{self.question.identity} {self.method}", index)
-        return summarise(self.sampler.draw(rng, min(size, samples - index * size)))
+        count = min(self.block_size, samples - index * self.block_size)
+        rng, logs = self._begun.pop(index, (None, np.empty(0)))
+        if rng is None or len(logs) > count:
+            rng, logs = stream(self.seed, f"{self.question.identity} {self.method}", index), np.empty(0)
+        logs = np.append(logs, self.sampler.draw(rng, count - len(logs)))
+        if count < self.block_size and self.sampler.resumes:
+            self._begun[index] = rng, logs  # A run that grows goes on from here.
+        return summarise(logs)

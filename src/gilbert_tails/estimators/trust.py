@@ -3,9 +3,10 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gilbert_tails.doubts import Doubt
-from gilbert_tails.estimators.droplets import clump_disadvantage
+from gilbert_tails.estimators.droplets import clump_disadvantage, clump_is_hidden
 from gilbert_tails.estimators.registry import METHODS
 from gilbert_tails.estimators.summary import Summary
 from gilbert_tails.model.question import Question
@@ -13,6 +14,14 @@ from gilbert_tails.notation import power_of_ten
 
 FEWEST_EFFECTIVE = 100
 HIGHEST_PARETO_K = 0.7
+_AMPLE_EFFECTIVE = 400
+_HIGHEST_SHARE = 0.04  # of the estimate, in one sample
+
+
+def _tail(summary: Summary) -> NDArray[np.float64]:
+    """The logarithms of the largest samples, ascending."""
+    size = int(min(summary.samples / 5, 3 * math.sqrt(summary.samples)))
+    return np.array(summary.log_largest[-size - 1 :])
 
 
 def pareto_k(summary: Summary) -> float | None:
@@ -20,8 +29,7 @@ def pareto_k(summary: Summary) -> float | None:
 
     Samples have a finite variance only for k < 1/2. None where the tail has too few distinct values.
     """
-    size = int(min(summary.samples / 5, 3 * math.sqrt(summary.samples)))
-    logs = np.array(summary.log_largest[-size - 1 :])
+    logs = _tail(summary)
     if len(np.unique(logs.round(9))) < 5:
         return None
     tail = np.exp(logs - logs[-1])
@@ -38,8 +46,41 @@ def pareto_k(summary: Summary) -> float | None:
     return float(np.log1p(-rate * excess).mean())
 
 
-def has_enough_samples(summary: Summary) -> bool:
-    return summary.effective_samples >= FEWEST_EFFECTIVE
+def _expected_largest_share(summary: Summary) -> float:
+    """The share of the estimate that the largest sample should have, by Hill's (1975) fit of the tail.
+
+    Unlike the largest sample itself, this hardly depends on whether the run happened to miss the large ones.
+    """
+    logs = _tail(summary)
+    if len(logs) < 2 or summary.effective_samples >= _AMPLE_EFFECTIVE:
+        return 0.0
+    log_largest = logs[0] + (logs[1:] - logs[0]).mean() * math.log(len(logs) - 1)
+    return math.exp(min(log_largest - summary.log_mean - math.log(summary.samples), 0.0))
+
+
+def rests_on_few(summary: Summary) -> bool:
+    """A run to a precision goes on while this holds. Stopping would favour the runs that missed large samples."""
+    return _expected_largest_share(summary) > _HIGHEST_SHARE
+
+
+def allowance(summary: Summary) -> float:
+    """What to add to the interval's upper end, relative to the estimate, for large samples that may be missing.
+
+    Among runs with barely enough effective samples, those that pass have often missed their largest ones.
+    The constants were fitted to resampled weights of eight real cases and four lognormal laws.
+    """
+    if summary.effective_samples < FEWEST_EFFECTIVE:
+        return 0.0  # Such a run warns anyway.
+    return float(np.clip(4 * (_expected_largest_share(summary) - 0.4 * summary.rel_error), 0, 3 * summary.rel_error))
+
+
+def _misses_clump(question: Question, method: str) -> bool:
+    if method in ("clump", "crude", "planted") or not METHODS["clump"].supports(question):
+        return False
+    if method == "annealed":
+        return clump_is_hidden(question)
+    extra_cost, bulk_cost = clump_disadvantage(question)
+    return extra_cost < -2 and bulk_cost > 10
 
 
 def doubts(question: Question, method: str, summary: Summary, k: float | None) -> list[Doubt]:
@@ -47,7 +88,7 @@ def doubts(question: Question, method: str, summary: Summary, k: float | None) -
         text = "No sample hit the event, so only an upper bound is known. Take more samples or another method."
         return [Doubt("no_hit", text)]
     found = {}
-    if not has_enough_samples(summary):
+    if summary.effective_samples < FEWEST_EFFECTIVE:
         found["few_samples"] = (
             f"Fewer than {FEWEST_EFFECTIVE} effective samples: "
             "the error bar cannot be trusted. Take more samples or another method."
@@ -72,10 +113,6 @@ def doubts(question: Question, method: str, summary: Summary, k: float | None) -
             f"The estimate lies below a rigorous lower bound, {power_of_ten(question.log_lower_bound / math.log(10))}: "
             "the samples have missed the likeliest way to the event."
         )
-    if method not in ("clump", "crude") and METHODS["clump"].supports(question):
-        extra_cost, bulk_cost = clump_disadvantage(question)
-        if extra_cost < -2 and bulk_cost > 10:
-            found["missed_clump"] = (
-                f"This event comes mostly from one dense clump, which {method} tends to miss. Use clump."
-            )
+    if _misses_clump(question, method):
+        found["missed_clump"] = f"This event comes mostly from one dense clump, which {method} tends to miss. Use clump."
     return [Doubt(*item) for item in found.items()]

@@ -8,6 +8,7 @@ from typing import Any
 from gilbert_tails import notation, values
 from gilbert_tails.doubts import Doubt
 from gilbert_tails.errors import InputError
+from gilbert_tails.estimators.streams import Seed, seed_of
 from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import ask
 from gilbert_tails.model.statistics import STATISTICS_AND_WORDS
@@ -32,7 +33,7 @@ def p_values(
     decimal: str | None = None,
     rel_error: float | str = 0.05,
     max_samples: float | str | None = None,
-    seed: int | str = 1,
+    seed: Seed = 1,
     cores: int | str = 1,
     progress: Callable[[float], None] | None = None,
 ) -> PValues:
@@ -64,7 +65,7 @@ def p_values(
         "statistic": values.choice(statistic, "statistic", STATISTICS_AND_WORDS),
         "rel_error": values.fraction(rel_error, "rel_error"),
         "max_samples": None if max_samples is None else values.sample_count(max_samples),
-        "seed": values.seed(seed),
+        "seed": seed_of(seed),
         "cores": values.whole(cores, "cores", 1, 4096),
         "progress": progress,
     }

@@ -22,6 +22,8 @@ class Case:
     gamma: float | None = None
     points: int | None = None
     boundary: str = OPEN
+    open_ended: bool = False  # The run decides how many samples it takes, as `estimate()` does without `samples`.
+    rel_error: float | None = None
 
     @functools.cached_property
     def question(self) -> Question:

@@ -3,8 +3,9 @@
 import math
 from dataclasses import replace
 
-from gilbert_tails.estimators import registry
-from gilbert_tails.estimators.streams import block_size, sample_work
+from gilbert_tails.estimators import registry, stopping
+from gilbert_tails.estimators.sampler import sample_work
+from gilbert_tails.estimators.streams import block_size
 from gilbert_tails.store.jobs import Job, experiment_file
 from gilbert_tails.study.cases import Case, Merging, Piece, Sampling
 from gilbert_tails.study.study import Study
@@ -13,6 +14,7 @@ from gilbert_tails.tasks import plan_job
 MAX_PIECES = 100_000
 _SHARD_WORK = 2e9  # in uniform points: about 25 seconds
 _WORK_IN_A_SECOND = 8e7
+Shard = tuple[list[Piece], float]  # with the seconds that it may take
 
 
 def plan_estimates(study: Study) -> list[Job]:
@@ -74,9 +76,31 @@ def _shards(study: Study, name: str) -> list[Job]:
         for case in study.cases[name]
         if experiment.measure == "quantiles" or not registry.is_exact(case.question, case.method)
     ]
-    if not cases:
-        return []
-    size = _shard_size(study, name, cases)
+    shards = _open_shards([case for case in cases if case.open_ended])
+    if counted := [case for case in cases if not case.open_ended]:
+        shards = _counted_shards(study, name, counted) + shards
+    jobs = []
+    for index, (pieces, seconds) in enumerate(shards):
+        settings = Sampling(experiment.measure, study.config.seed, tuple(pieces))
+        job = plan_job("simulate", settings=settings, experiment=name, shard=index)
+        points = max(piece.case.question.capacity for piece in pieces)
+        jobs.append(replace(job, seconds=Job.seconds + seconds, points=points))
+    return jobs
+
+
+def _open_shards(cases: list[Case]) -> list[Shard]:
+    """A run that decides its own length cannot be split. Each job takes a few such cases, for their whole budget."""
+    size = min(math.ceil(len(cases) / 8), 25) or 1
+    chunks = (cases[start : start + size] for start in range(0, len(cases), size))
+
+    def seconds(case: Case) -> float:
+        return 2 * (stopping.PRECISION_WORK if case.rel_error else stopping.DEFAULT_WORK) / _WORK_IN_A_SECOND
+
+    return [([Piece(case, 0, 0) for case in chunk], sum(map(seconds, chunk))) for chunk in chunks]
+
+
+def _counted_shards(study: Study, name: str, cases: list[Case]) -> list[Shard]:
+    experiment, size = study.experiments[name], _shard_size(study, name, cases)
     totals = [experiment.replications or case.samples for case in cases]
     count = math.ceil(max(totals) / size)
     if (planned := sum(math.ceil(total / size) for total in totals)) > MAX_PIECES:
@@ -85,16 +109,13 @@ def _shards(study: Study, name: str) -> list[Job]:
         )
         raise study.document.error(("experiments", name) if study.config.experiments else (), message)
     costs = [work(case) * (case.samples if experiment.replications else 1) for case in cases]
-    points = max(case.question.capacity for case in cases)
-    jobs = []
+    shards = []
     for index in range(count):
-        pieces, seconds = [], Job.seconds
+        pieces, seconds = [], 0.0
         for case, total, cost in zip(cases, totals, costs, strict=True):
             if (start := index * size) < (stop := min(start + size, total)):
                 # A full shard does not know how many samples follow it, so it is kept when they are raised.
                 pieces.append(Piece(case if experiment.replications else replace(case, samples=stop), start, stop))
                 seconds += (stop - start) * cost / _WORK_IN_A_SECOND
-        settings = Sampling(experiment.measure, study.config.seed, tuple(pieces))
-        job = plan_job("simulate", settings=settings, experiment=name, shard=index)
-        jobs.append(replace(job, seconds=seconds, points=points))
-    return jobs
+        shards.append((pieces, seconds))
+    return shards

@@ -30,4 +30,4 @@ def log_hits(question: Question, points: NDArray[np.int64], crossings: Crossings
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
-    return Sampler(lambda rng, count: log_hits(question, *samples(question, rng, count)))
+    return Sampler(lambda rng, count: log_hits(question, *samples(question, rng, count)), resumes=False)

@@ -158,4 +158,4 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
         parts = [planter.sample(rng, count).log_weights for planter in planters]
         return np.asarray(np.logaddexp.reduce(parts, initial=log_no_point))
 
-    return Sampler(draw)
+    return Sampler(draw, resumes=False)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gilbert_tails.estimators.crossing import log_weights
+from gilbert_tails.estimators.droplets import edge_threshold
 from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size
 from gilbert_tails.kernels.proposals.tilted import Setting, Tilted, make_tilted
 from gilbert_tails.model.question import Question
@@ -17,7 +18,7 @@ def proposal_for(question: Question, gain: float = 1.0) -> Tilted:
     setting = Setting(
         volume=model.volume,
         pair_chance=model.pair_chance,
-        threshold=question.limit + 0.5,
+        threshold=edge_threshold(question),
         log_tail=question.log_tail,
         points=0 if model.count.varies else model.count.most,
         lower=question.lower,

@@ -32,7 +32,8 @@ from gilbert_tails.kernels.proposals.tilted import (
 COMPONENT = np.dtype([(name, np.float64) for name in ("chance", "share", "spread", "excess", "final")])
 _CUT = 4.0  # Gaussians end at so many spreads, so that far points drop out exactly.
 _STEPS = 2  # Centres count up to so many lattice steps from the densest spot.
-_SPACING = 0.3
+_SPACING = 0.3  # of the centres, for a small clump
+SMALL_CLUMP = 20  # points
 _NO_CLUMP = -1
 
 
@@ -41,21 +42,29 @@ class Clump(NamedTuple):
     tilted_chance: float
     components: State
     centres: Lattice
+    centrings: int  # steps that look for the densest spot
     history: State  # for each point, what its density under any component depends on
     work: Floats  # for each nearby centre, a running product and its logarithm so far
     profiles: Floats  # for each axis and nearby centre, the Gaussian's mass and its density at a point
     state: State
 
 
+def clump_points(components: State) -> float:
+    return float(np.median(components["share"] * components["final"]))
+
+
 def make_clump(tilted: Tilted, components: State, sides: Point, capacity: int) -> Clump:
+    # A large clump tells its centre more exactly, so the centres must lie closer and be looked for with more care.
+    fineness = math.sqrt(max(clump_points(components) / SMALL_CLUMP, 1))
     history = np.empty(capacity, [(name, np.float64) for name in ("degree", "ball", "mean_degree", "tilted")])
     width = 2 * _STEPS + 1
-    variables = state(component=int, slab=int, row=int, column=int, densest=int)
+    variables = state(component=int, slab=int, row=int, column=int, densest=int, edges=int)
     return Clump(
         tilted,
         1 - float(components["chance"].sum()),
         components,
-        make_lattice(sides, _SPACING),
+        make_lattice(sides, _SPACING / fineness),
+        1 if fineness == 1 else 4,
         history,
         np.empty((2, width**AXES)),
         np.empty((2, AXES, width)),
@@ -90,7 +99,7 @@ def _gaussian_point(rng: Rng, grid: Grid, centres: Lattice, cell: Cell, spread: 
 def _begin(proposal: Clump, rng: Rng, grid: Grid) -> None:
     restart(proposal.tilted)
     now = proposal.state[0]
-    now.component, now.densest = _NO_CLUMP, 0
+    now.component, now.densest, now.edges = _NO_CLUMP, 0, 0
     rest = rng.random() - proposal.tilted_chance
     while rest >= 0 and now.component + 1 < len(proposal.components):
         now.component += 1
@@ -104,7 +113,8 @@ def _begin(proposal: Clump, rng: Rng, grid: Grid) -> None:
 def _draw(proposal: Clump, rng: Rng, grid: Grid, new: int, value: int) -> tuple[Point, int]:
     now, tilted = proposal.state[0], proposal.tilted
     mean_degree = tilted.state[0].mean_degree
-    steered = steered_tilt(tilted, len(grid.sides), new, value)
+    # For triangles the edges may pass their threshold before the event comes. The tilt then ends.
+    steered = steered_tilt(tilted, len(grid.sides), new, min(now.edges, int(tilted.setting.threshold)))
     steered = Tilt(max(steered.slope, 0.0), steered.look_ahead, steered.mean_score)
     planted = now.component != _NO_CLUMP
     if planted and rng.random() < proposal.components[now.component].share:
@@ -121,6 +131,7 @@ def _draw(proposal: Clump, rng: Rng, grid: Grid, new: int, value: int) -> tuple[
     account(tilted, ball, 1 / entry.tilted)
     if degree > proposal.history[now.densest].degree:
         now.densest = new
+    now.edges += degree
     return point, degree
 
 
@@ -128,14 +139,16 @@ def _draw(proposal: Clump, rng: Rng, grid: Grid, new: int, value: int) -> tuple[
 def _densest_cell(proposal: Clump, grid: Grid) -> Cell:
     """Where the neighbours of the point that joined with the most edges have their centre of mass."""
     centre = point_at(grid, proposal.state[0].densest)
-    count = neighbours(grid, centre, -1, 1.0)
-    for axis in range(len(centre)):
-        total = 0.0
-        for member in grid.found[:count]:
-            coordinate = grid.points[member, axis]
-            total += centre[axis] + offset(grid, axis, centre[axis], coordinate) if wraps(grid) else coordinate
-        centre = tuple_setitem(centre, axis, total / count)
-    return cell_of(proposal.centres, wrapped(grid, centre))
+    for _ in range(proposal.centrings):
+        count = neighbours(grid, centre, -1, 1.0)
+        for axis in range(len(centre) if count else 0):
+            total = 0.0
+            for member in grid.found[:count]:
+                coordinate = grid.points[member, axis]
+                total += centre[axis] + offset(grid, axis, centre[axis], coordinate) if wraps(grid) else coordinate
+            centre = tuple_setitem(centre, axis, total / count)
+        centre = wrapped(grid, centre)
+    return cell_of(proposal.centres, centre)
 
 
 @inline

@@ -8,6 +8,7 @@ from typing import Any
 from gilbert_tails import values
 from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import registry
+from gilbert_tails.estimators.stopping import DEFAULT_SAMPLES
 from gilbert_tails.model.events import parse_event
 from gilbert_tails.model.model import OPEN
 from gilbert_tails.study.cases import Case
@@ -27,7 +28,7 @@ _AXES = {
     "methods": "method",
     "samples": "samples",
 }
-_DEFAULTS = {"boundaries": (OPEN,), "radii": (1.0,), "methods": (registry.AUTO,), "samples": (10_000,), "gamma": None}
+_DEFAULTS = {"boundaries": (OPEN,), "radii": (1.0,), "methods": (registry.AUTO,), "samples": (None,), "gamma": None}
 _EXAMPLES = {"windows": "[20x20]", "intensities": "[2]", "events": "[edges < 0.8*mean]"}
 _QUANTILES = {"events": ("edges <= mean",), "methods": ("crude",), "gamma": None}
 _METHODS = {
@@ -42,11 +43,12 @@ def _given(grid: Grid) -> dict[str, Any]:
 
 
 def _setting(grid: Grid) -> dict[str, Any]:
-    """What a grid lays over the levels outside it. Its way to give the count blanks out the other way."""
+    """What a grid lays over the levels outside it. Each key blanks out its rival."""
     given = _given(grid)
-    if RIVALS.keys() <= given.keys():
-        raise InputError("give 'intensities' or 'points', not both; to compare them, use two experiments or grids")
-    return {RIVALS[key]: (None,) for key in given if key in RIVALS} | given
+    for key in given:
+        if RIVALS.get(key) in given:
+            raise InputError(f"give '{key}' or '{RIVALS[key]}', not both; to compare them, use two experiments or grids")
+    return {RIVALS[key]: (None,) if RIVALS[key] in _AXES else None for key in given if key in RIVALS} | given
 
 
 def _fixed(experiment: Experiment) -> dict[str, Any]:
@@ -66,7 +68,9 @@ def grids_of(config: Config, experiment: Experiment) -> list[dict[str, Any]]:
         own = _setting(experiment) | _setting(part)
         if clash := own.keys() & fixed.keys():
             raise InputError(f"quantiles are of the edge count, by crude sampling; remove '{min(clash)}'")
-        grids.append(_DEFAULTS | _setting(config) | own | fixed)
+        grids.append(grid := _DEFAULTS | _setting(config) | own | fixed)
+        if grid.get("rel_error") and experiment.measure != "probability":
+            raise InputError(f"'rel_error' is for probabilities and p-values; give this {experiment.measure} its 'samples'")
     for key in _given(experiment):
         if experiment.grids and all({key, RIVALS.get(key)} & _given(part).keys() for part in experiment.grids):
             raise InputError(f"'{key}' has no effect here, since every one of the grids sets its own")
@@ -87,9 +91,15 @@ def size(grids: list[dict[str, Any]]) -> int:
     return sum(math.prod(len(grid[axis]) for axis in _AXES) for grid in grids)
 
 
+def _case(measure: str, grid: dict[str, Any], cell: dict[str, Any]) -> Case:
+    open_ended = measure == "probability" and not cell["samples"]
+    cell["samples"] = cell["samples"] or DEFAULT_SAMPLES
+    return Case(id="", gamma=grid["gamma"], open_ended=open_ended, rel_error=grid.get("rel_error"), **cell)
+
+
 def expand(name: str, measure: str, grids: list[dict[str, Any]]) -> tuple[Case, ...]:
     unnamed = [
-        Case(id="", gamma=grid["gamma"], **dict(zip(_AXES.values(), cell, strict=True)))
+        _case(measure, grid, dict(zip(_AXES.values(), cell, strict=True)))
         for grid in grids
         for cell in itertools.product(*(grid[axis] for axis in _AXES))
     ]
@@ -113,7 +123,8 @@ def _ids(name: str, measure: str, cases: list[Case]) -> list[str]:
         window = values.show_window(case.window) + ("" if case.boundary == OPEN else f"-{case.boundary}")
         start = [name, window] + [parse_event(case.event).slug] * (measure != "quantiles")
         count = f"points{case.points}" if case.intensity is None else f"intensity{values.show(case.intensity)}"
-        settings = [count, f"radius{values.show(case.radius)}", case.method, f"n{case.samples}"]
+        effort = f"error{values.show(case.rel_error)}" if case.rel_error else f"n{case.samples}"
+        settings = [count, f"radius{values.show(case.radius)}", case.method, effort]
         parts.append(["/".join(start), *settings, f"gamma{values.show(case.gamma)}" if case.gamma else "tuned"])
     ids = [part[0] for part in parts]
     for axis in range(1, len(parts[0])):

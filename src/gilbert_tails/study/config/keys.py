@@ -108,6 +108,7 @@ Name = Annotated[str, BeforeValidator(_name)]
 Text = Annotated[str, BeforeValidator(_text)]
 Count = Annotated[int, BeforeValidator(values.sample_count), WithJsonSchema(_NUMBER)]
 Positive = Annotated[float, BeforeValidator(lambda v: values.positive(v, "the value")), WithJsonSchema(_NUMBER)]
+Fraction = Annotated[float, BeforeValidator(lambda v: values.fraction(v, "rel_error")), WithJsonSchema(_NUMBER)]
 Positives = Annotated[tuple[float, ...], _list_of(lambda v: values.positive(v, "a value")), _one_or_more(_NUMBER)]
 Levels = Annotated[tuple[float, ...], _list_of(_level), _one_or_more(_NUMBER)]
 Counts = Annotated[tuple[int, ...], _list_of(values.sample_count), _one_or_more(_NUMBER)]
@@ -143,7 +144,8 @@ class Grid(Strict):
     radii: Positives | None = Field(default=None, description="Points at most this far apart are joined. Default: 1.")
     events: Events | None = Field(default=None, description="Such as 'edges < 0.8*mean' or 'planar'.")
     methods: Methods | None = Field(default=None, description="Default: auto.")
-    samples: Counts | None = Field(default=None, description="For each estimate. Default: 1e4.")
+    samples: Counts | None = Field(default=None, description="For each estimate. Default: 1e4, or what half a minute allows.")
+    rel_error: Fraction | None = Field(default=None, description="The relative standard error, instead of samples.")
     gamma: Positive | None = Field(default=None, description="The strength of thinning or clustering. Default: tuned.")
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from gilbert_tails.errors import InputError
 from gilbert_tails.study.cases import PatternCase
-from gilbert_tails.study.config.keys import Config, Experiment, Grid, PatternKeys
+from gilbert_tails.study.config.keys import Config, Experiment, PatternKeys
 
 MEASURE = "p_values"
 # The keys of a grid that apply here. The file gives the points, and its statistic gives the events.
@@ -30,12 +30,12 @@ def pattern_case(config: Config, experiment: Experiment, file: Path) -> PatternC
     from gilbert_tails.patterns.pattern import load_pattern
 
     grid: dict[str, Any] = {
-        key: getattr(experiment, key) or getattr(config, key) for key in GRID_KEYS if key in Grid.model_fields
+        key: getattr(experiment, key) or getattr(config, key) for key in GRID_KEYS
     }
-    for key, example in (("windows", "window: 96x100"), ("radii", "radii: [5, 7]")):
+    for key, example in (("windows", "windows: 96x100"), ("radii", "radii: [5, 7]")):
         if not grid[key]:
             raise InputError(f"'{key}' is missing; add a line such as '{example}'")
-    boundaries = grid.get("boundaries") or [PatternCase.boundary]
+    boundaries = grid["boundaries"] or [PatternCase.boundary]
     if len(grid["windows"]) > 1 or len(boundaries) > 1:
         raise InputError("a data file lies in one window with one boundary; give one, or add another experiment")
     case = PatternCase(
@@ -47,7 +47,7 @@ def pattern_case(config: Config, experiment: Experiment, file: Path) -> PatternC
         boundary=boundaries[0],
         columns=experiment.columns,
         decimal=experiment.decimal,
-        rel_error=grid.get("rel_error") or PatternCase.rel_error,
+        rel_error=grid["rel_error"] or PatternCase.rel_error,
     )
     api.models_of(load_pattern(file, case.window, case.origin, case.columns, case.decimal), case.radii, case.boundary)
     return case

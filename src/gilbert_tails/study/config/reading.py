@@ -27,7 +27,7 @@ _PLURALS = {
     "boundary": "boundaries",
 }
 # Each of these keys stands instead of the other, so a later or inner one replaces both.
-RIVALS = {"intensities": "points", "points": "intensities"}
+RIVALS = {"intensities": "points", "points": "intensities", "samples": "rel_error", "rel_error": "samples"}
 
 
 class Unquoted(str):

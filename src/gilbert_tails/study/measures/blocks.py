@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from gilbert_tails.estimators import stopping
 from gilbert_tails.estimators.streams import Run
 from gilbert_tails.estimators.summary import Summary
 from gilbert_tails.store.jobs import Place
@@ -19,10 +20,15 @@ def sample(place: Place, settings: Sampling, run_type: type[Run] = Run) -> list[
     for piece in settings.pieces:
         case = piece.case
         run = run_type(case.question, case.method, settings.seed, case.gamma)
-        shared = {"case": case.id, "method": run.method, "settings": json.dumps(run.sampler.settings)}
+        if case.open_ended:  # Its blocks are kept as one.
+            run, whole, _ = stopping.sample(run, stopping.Effort(rel_error=case.rel_error))
+            blocks = {0: whole}
+        else:
+            indices = run.blocks(piece.stop)[piece.start // run.block_size :]
+            blocks = {index: run.block(index, piece.stop) for index in indices}
+        shared = {"case": case.id, "method": run.method, "settings": json.dumps(run.settings)}
         total = Summary()
-        for index in run.blocks(piece.stop)[piece.start // run.block_size :]:
-            block = run.block(index, piece.stop)
+        for index, block in blocks.items():
             total += block
             rows.append(shared | {"block": index} | {name: getattr(block, name) for name in _MOMENTS})
         # Only the largest samples of all can matter, so they are kept once for each case.

@@ -20,7 +20,7 @@ def sample(place: Place, settings: Sampling) -> list[Any]:
         for index in range(piece.start, piece.stop):
             rng = stream(seed, f"{run.question.identity} {run.method} coverage", index)
             summary = summarise(run.sampler.draw(rng, case.samples))
-            result = conclude(run.question, run.method, seed, {}, summary)
+            result = conclude(run.question, run.method, seed, run.settings, summary)
             rows.append(
                 {"case": case.id, "replication": index, "method": run.method}
                 | {"ci_low": result.ci_low, "ci_high": result.ci_high, "warned": bool(result.warnings)}

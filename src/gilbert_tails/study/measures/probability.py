@@ -54,7 +54,7 @@ def estimate_row(case: Case, seed: int, sampled: tuple[Row, Summary] | None) -> 
     question = case.question
     block, total = sampled or ({}, Summary())
     if sampled:
-        result = conclude(question, block["method"], seed, json.loads(block["settings"]), total)
+        result = conclude(question, block["method"], seed, json.loads(block["settings"]), total, case.rel_error)
     else:
         result = exactly(question, seed)
     log_exact = closed_forms.log_probability(question)
