@@ -1,4 +1,4 @@
-"""The two inner loops that need vector instructions, written in LLVM's portable vector types."""
+"""The inner loops that need vector instructions, written in LLVM's portable vector types."""
 
 from typing import Any
 
@@ -15,6 +15,9 @@ _I32 = ir.IntType(32)
 _PACKED = ir.VectorType(_I32, SLOTS)
 _SHORTS = ir.VectorType(ir.IntType(16), LANES)
 _WIDE = ir.VectorType(_I32, LANES)
+_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+_PAIR = types.UniTuple(types.int64, 2)
+_ROUNDING = 1e-5  # far more than single precision loses in a squared distance of about 1
 
 
 def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
@@ -87,19 +90,82 @@ def scan(typing: Any, slots: Any, start: Any, rows: Any, depth: Any, query: Any,
     return types.Tuple((whole, types.boolean))(slots, whole, rows, whole, query, whole, whole), generate
 
 
+def _data(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+    return context.make_array(kind)(context, builder, array).data
+
+
+def _take(builder: Any, target: Any, before: Any, taken: Any, sums: Any) -> None:
+    """Lower 16 weights, and add what they lose to eight running sums."""
+    builder.store(builder.sub(before, taken), target, align=2)
+    pairs = builder.bitcast(taken, _PACKED)
+    low = builder.and_(pairs, ir.Constant(_PACKED, [0xFFFF] * SLOTS))
+    high = builder.lshr(pairs, ir.Constant(_PACKED, [16] * SLOTS))
+    builder.store(builder.add(builder.load(sums), builder.add(low, high)), sums)
+
+
 @intrinsic  # type: ignore[untyped-decorator]
-def reduce_weights(typing: Any, weights: Any, start: Any, losses: Any, offset: Any) -> Any:
-    """Take from each of 16 weights its share `loss / 2**15`, rounded down. Returns the sum taken."""
+def reduce_weights(typing: Any, weights: Any, layout: Any, losses: Any, source: Any, rows: Any) -> Any:
+    """Take from 16 weights in each of some rows the share `loss / 2**16`, rounded down. Returns the sum taken.
+
+    `layout` and `source` are the start of the first row and the step to the next, in `weights` and in `losses`.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        target, source = (
-            _shorts_at(builder, context.make_array(kind)(context, builder, array).data, index)
-            for kind, array, index in ((weights, *arguments[:2]), (losses, *arguments[2:]))
-        )
-        before = builder.load(target, align=2)
-        product = builder.mul(builder.zext(before, _WIDE), builder.zext(builder.load(source, align=2), _WIDE))
-        taken = builder.lshr(product, ir.Constant(_WIDE, [WEIGHT_BITS] * LANES))
-        builder.store(builder.sub(before, builder.trunc(taken, _SHORTS)), target, align=2)
-        return _sum(builder, taken)
+        sums = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, None))
+        tables = [
+            (_data(context, builder, kind, array), *cgutils.unpack_tuple(builder, place))
+            for kind, array, place in ((weights, *arguments[:2]), (losses, *arguments[2:4]))
+        ]
+        with cgutils.for_range(builder, arguments[4]) as row:
+            target, loss = (
+                _shorts_at(builder, data, builder.add(start, builder.mul(row.index, step)))
+                for data, start, step in tables
+            )
+            before = builder.load(target, align=2)
+            product = builder.mul(builder.zext(before, _WIDE), builder.zext(builder.load(loss, align=2), _WIDE))
+            taken = builder.trunc(builder.lshr(product, ir.Constant(_WIDE, [16] * LANES)), _SHORTS)
+            _take(builder, target, before, taken, sums)
+        return _sum(builder, builder.load(sums))
 
-    return types.int64(weights, types.int64, losses, types.int64), generate
+    return types.int64(weights, _PAIR, losses, _PAIR, types.int64), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def erase_weights(typing: Any, weights: Any, layout: Any, rows: Any, squares: Any, balls: Any) -> Any:
+    """Zero those of 16 weights in each of some rows that lie inside every ball.
+
+    A cell lies inside ball b if `squares[b, 0, column] + squares[b, 1, row]` is negative. Returns the sum taken,
+    and whether some cell was too close to call; such a cell is left as it is.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        cells, table = _data(context, builder, weights, arguments[0]), _data(context, builder, squares, arguments[3])
+        start, step = cgutils.unpack_tuple(builder, arguments[1])
+        sums = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, None))
+        close = cgutils.alloca_once_value(builder, ir.Constant(_SHORTS, None))
+        worst = cgutils.alloca_once(builder, _FLOATS)
+
+        def below(bound: float) -> Any:
+            limit = ir.Constant(_FLOATS, [bound] * LANES)
+            return builder.sext(builder.fcmp_ordered("<", builder.load(worst), limit), _SHORTS)
+
+        with cgutils.for_range(builder, arguments[2]) as row:
+            builder.store(ir.Constant(_FLOATS, [-1.0] * LANES), worst)
+            with cgutils.for_range(builder, arguments[4]) as ball:
+                first = builder.gep(table, [builder.mul(ball.index, start.type(2 * LANES))])
+                along = builder.load(builder.bitcast(first, _FLOATS.as_pointer()), align=4)
+                across = builder.load(builder.gep(first, [builder.add(row.index, start.type(LANES))]))
+                across = builder.insert_element(ir.Constant(_FLOATS, None), across, _I32(0))
+                excess, so_far = builder.fadd(along, _pick(builder, across, [0] * LANES)), builder.load(worst)
+                builder.store(builder.select(builder.fcmp_ordered(">", excess, so_far), excess, so_far), worst)
+            inside = below(-_ROUNDING)
+            builder.store(builder.or_(builder.load(close), builder.xor(inside, below(_ROUNDING))), close)
+            target = _shorts_at(builder, cells, builder.add(start, builder.mul(row.index, step)))
+            before = builder.load(target, align=2)
+            _take(builder, target, before, builder.and_(before, inside), sums)
+        bits = builder.bitcast(builder.load(close), ir.IntType(16 * LANES))
+        results = [_sum(builder, builder.load(sums)), builder.icmp_unsigned("!=", bits, bits.type(0))]
+        return context.make_tuple(builder, signature.return_type, results)
+
+    whole = types.int64
+    return types.Tuple((whole, types.boolean))(weights, _PAIR, whole, squares, whole), generate

@@ -11,17 +11,19 @@ from numpy.typing import NDArray
 from gilbert_tails.kernels.grid import Grid, image_across, offset, point_at, seams_near, uniform_point, wraps
 from gilbert_tails.kernels.jit import Members, Point, Rng, State, helper, inline, state
 from gilbert_tails.kernels.lattice import AXES, Cell, Lattice, cell_of, lift, nearby, point_in, unravel
-from gilbert_tails.kernels.vectors import LANES, WEIGHT_BITS, reduce_weights
+from gilbert_tails.kernels.vectors import LANES, WEIGHT_BITS, erase_weights, reduce_weights
 
 FULL = 1 << WEIGHT_BITS
 _PLACES = 4  # A footprint is tabulated for so many places along each axis of a cell.
+_SURELY_INSIDE = 1 - 1e-6  # a squared distance
+_MOST_BALLS = 16  # The common part of more balls than this is erased cell by cell.
 Shorts = NDArray[np.uint16]
 
 
 class Footprints(NamedTuple):
     steps: Cell  # how many cells a ball reaches along each axis
     row_length: int  # a whole number of vectors
-    losses: Shorts  # by place in the cell, slab, row and column
+    losses: Shorts  # in units of 2**-16, by place in the cell, slab, row and column
 
 
 class Weights(NamedTuple):
@@ -30,7 +32,7 @@ class Weights(NamedTuple):
     row_length: int  # with zeros on both sides, so that no footprint needs clipping
     margin: int  # the zeros before a row: enough for the ball of a point's image beyond a seam
     cells: Shorts
-    eraser: Shorts  # From offset LANES - n, this takes all of n weights and leaves the rest.
+    squares: NDArray[np.float32]  # room for the table that `erase_weights` reads
     state: State
 
 
@@ -44,15 +46,15 @@ def make_footprints(lattice: Lattice, theta: float) -> Footprints:
     distance = np.linalg.norm((offsets - places[:, None, None, None]) * lattice.widths, axis=-1)
     share = np.clip(0.5 + (1 - distance) / max(lattice.widths), 0, 1)
     losses = np.minimum(-np.expm1(theta * share) * FULL, FULL - 1)  # A near miss never blocks.
-    return Footprints(steps, row_length, losses.astype(np.uint16).ravel())
+    return Footprints(steps, row_length, 2 * losses.astype(np.uint16).ravel())
 
 
 def make_weights(lattice: Lattice, footprints: Footprints) -> Weights:
     margin = 2 * footprints.steps[2] + 1
     row_length = margin + lattice.shape[2] + max(footprints.row_length, LANES)
     cells = np.zeros(lattice.shape[0] * lattice.shape[1] * row_length, np.uint16)
-    eraser = np.repeat(np.array([FULL, 0], np.uint16), LANES)
-    return Weights(lattice, footprints, row_length, margin, cells, eraser, state(total=int))
+    squares = np.zeros((_MOST_BALLS, 2, LANES), np.float32)
+    return Weights(lattice, footprints, row_length, margin, cells, squares, state(total=int))
 
 
 @inline
@@ -94,14 +96,14 @@ def weighted_point(weights: Weights, rng: Rng, grid: Grid) -> tuple[Point, float
 @inline
 def _stamp(weights: Weights, cell: Cell, place: int) -> None:
     lattice, (steps, row_length, losses) = weights.lattice, weights.footprints
-    taken = 0
+    taken, rows = 0, nearby(lattice, cell, 1, steps[1])
     for slab in nearby(lattice, cell, 0, steps[0]):
         layer = place * (2 * steps[0] + 1) + slab - cell[0] + steps[0]
-        for row in nearby(lattice, cell, 1, steps[1]):
-            start = _index(weights, slab, row, cell[2] - steps[2])
-            source = (layer * (2 * steps[1] + 1) + row - cell[1] + steps[1]) * row_length
-            for lane in range(0, row_length, LANES):
-                taken += reduce_weights(weights.cells, start + lane, losses, source + lane)
+        start = _index(weights, slab, rows.start, cell[2] - steps[2])
+        source = (layer * (2 * steps[1] + 1) + rows.start - cell[1] + steps[1]) * row_length
+        for lane in range(0, row_length, LANES):
+            layout = start + lane, weights.row_length
+            taken += reduce_weights(weights.cells, layout, losses, (source + lane, row_length), rows.stop - rows.start)
     weights.state[0].total -= taken
 
 
@@ -159,23 +161,53 @@ def _common_range(lattice: Lattice, grid: Grid, members: Members, anchor: Point,
     return range(first, last)
 
 
+@helper
+def _erase_exactly(weights: Weights, grid: Grid, members: Members, anchor: Point, slab: int, rows: range) -> None:
+    """In double precision, so that no result depends on how the vector loop rounds."""
+    lattice = weights.lattice
+    for row in rows:
+        low, high = -math.inf, math.inf
+        for member in members:
+            x, y, z = _beside(grid, member, anchor)
+            room = _SURELY_INSIDE - _farthest(lattice, 0, slab, x) ** 2 - _farthest(lattice, 1, row, y) ** 2
+            half = math.sqrt(max(room, 0.0))
+            low, high = max(low, z - half), min(high, z + half)
+        first, last = _cells_between(lattice, 2, low, high)
+        for index in range(_index(weights, slab, row, first), _index(weights, slab, row, last)):
+            weights.state[0].total -= weights.cells[index]
+            weights.cells[index] = 0
+
+
+@inline
+def _tabulate(weights: Weights, ball: int, axis: int, first: int, coordinate: float, room: float) -> None:
+    """For 16 cells along an axis, the squared distance of the far side from a coordinate, less `room`."""
+    width = np.float32(weights.lattice.widths[axis])
+    start = np.float32((first + 0.5) * weights.lattice.widths[axis] - coordinate)
+    for lane in range(LANES):
+        distance = abs(start + np.float32(lane) * width) + width * np.float32(0.5)
+        weights.squares[np.uintp(ball), 2 - axis, lane] = distance * distance - np.float32(room)
+
+
 @inline
 def _erase_near(weights: Weights, grid: Grid, members: Members, anchor: Point) -> None:
+    """Cells are at least 1/7 wide, so one vector spans a ball along each axis."""
     lattice = weights.lattice
-    taken = 0
+    rows, columns = _common_range(lattice, grid, members, anchor, 1), _common_range(lattice, grid, members, anchor, 2)
+    if rows.start >= rows.stop or columns.start >= columns.stop:
+        return
     for slab in _common_range(lattice, grid, members, anchor, 0):
-        for row in _common_range(lattice, grid, members, anchor, 1):
-            low, high = -math.inf, math.inf
-            for member in members:
-                x, y, z = _beside(grid, member, anchor)
-                room = 1 - 1e-6 - _farthest(lattice, 0, slab, x) ** 2 - _farthest(lattice, 1, row, y) ** 2
-                half = math.sqrt(max(room, 0.0))
-                low, high = max(low, z - half), min(high, z + half)
-            first, last = _cells_between(lattice, 2, low, high)
-            for column in range(first, last, LANES):
-                start = _index(weights, slab, row, column)
-                taken += reduce_weights(weights.cells, start, weights.eraser, max(LANES - (last - column), 0))
-    weights.state[0].total -= taken
+        unsure = len(members) > _MOST_BALLS
+        if not unsure:
+            for ball in range(len(members)):
+                x, y, z = _beside(grid, members[ball], anchor)
+                _tabulate(weights, ball, 2, columns.start, z, 0.0)
+                _tabulate(weights, ball, 1, rows.start, y, _SURELY_INSIDE - _farthest(lattice, 0, slab, x) ** 2)
+            layout = _index(weights, slab, rows.start, columns.start), weights.row_length
+            height = rows.stop - rows.start
+            taken, unsure = erase_weights(weights.cells, layout, height, weights.squares, len(members))
+            weights.state[0].total -= taken
+        if unsure:
+            _erase_exactly(weights, grid, members, anchor, slab, rows)
 
 
 @helper

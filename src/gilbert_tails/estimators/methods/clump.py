@@ -15,7 +15,7 @@ _WIDEST = 0.45  # Looser clumps are left to the tilted proposal too.
 _SEARCH = [(name, step) for step in (1.2, 1.12, 1.06) for name in ("spread", "share", "excess")]
 
 
-def components_for(question: Question) -> NDArray[np.void]:
+def _first_components(question: Question) -> NDArray[np.void]:
     """Clump sizes spread over the plausible ones, more widely than the mean-field picture asks."""
     splits = droplets(question)
     plausibility = np.exp((splits.cost.min() - splits.cost) / 3)
@@ -47,7 +47,7 @@ def _stretched(components: NDArray[np.void], name: str, factor: float) -> NDArra
 
 def tuned_components(question: Question, pilot: Rng, gain: float = 1.0) -> NDArray[np.void]:
     """The mean-field picture errs by a few per cent, which only a large clump feels. Pilot runs correct that."""
-    components = components_for(question)
+    components = _first_components(question)
     if clump_points(components) <= SMALL_CLUMP and question.record.counts_edges:
         return components
     count = pilot_size(2 * question.model.mean_points) // 2 + 2

@@ -28,7 +28,7 @@ def _proposal(question: Question, method: str, pilot: Rng) -> Any:
         return Uniform()
     gain = tilted.gain_for(question, pilot)
     if method == "clump":
-        return clump.mixture_for(question, clump.components_for(question), gain)
+        return clump.mixture_for(question, clump.tuned_components(question, pilot, gain), gain)
     return tilted.proposal_for(question, gain)
 
 
