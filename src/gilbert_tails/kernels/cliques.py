@@ -53,6 +53,9 @@ def _advance(search: Search, grid: Grid, depth: int, size: int) -> bool:
     found = grid.found
     while 0 < depth < size:
         pool = search.pools[depth - 1]
+        if pool and depth + 1 == size:  # Any candidate completes the clique.
+            search.pools[depth - 1], search.members[depth] = pool - 1, found[pool - 1]
+            return True
         if depth + pool < size or depth + _clique_bound(grid, pool) < size:
             depth -= 1
             continue

@@ -45,6 +45,12 @@ def _strongest_tilt(question: Question, pilot: Rng, count: int) -> float:
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
-    count = pilot_size(4 * question.model.mean_points)
+    count = pilot_size(7 * question.model.mean_points)
     rate = _strongest_tilt(question, pilot, count)
-    return tune(lambda theta: Sampler(_Runs(question, theta).draw, {"theta": theta}), -rate, pilot, count)
+
+    def sampler_at(theta: float) -> Sampler:
+        return Sampler(_Runs(question, theta).draw, {"theta": theta})
+
+    tuned = tune(sampler_at, -rate, pilot, count)
+    easing = getattr(statistic_module(question), "TILT", None)
+    return sampler_at(easing * tuned.settings["theta"]) if easing else tuned

@@ -26,4 +26,5 @@ def _grow(statistic: LargestClique, grid: Grid, new: int, degree: int, value: in
 @implements(forbid, LargestClique)
 def _forbid(statistic: LargestClique, grid: Grid, new: int, degree: int, value: int, limit: int, proposal: Any) -> None:
     if value == limit and degree + 1 >= limit:
-        block_cliques(statistic.search, grid, new, list_edges(grid, new, degree), limit, proposal)
+        listed = degree if degree >= limit else list_edges(grid, new, degree)  # `grow` has listed the longer ones.
+        block_cliques(statistic.search, grid, new, listed, limit, proposal)
