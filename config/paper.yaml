@@ -102,18 +102,36 @@ experiments:
     grids:
       - {methods: sweep, samples: 1e6}
       - {methods: blocked, samples: 1e5}
+  far_tails:
+    windows: 20x20
+    grids:
+      - {intensities: [0.5, 2], events: edges <= 0, methods: annealed, samples: 300}
+      - {intensities: 1, events: triangles <= 0, methods: annealed, samples: 300}
+      - {events: max_degree <= 4, methods: annealed, samples: 300}
+      - {events: [max_degree >= 40, largest_clique >= 30], methods: planted, samples: 1e4}
+  second_method:
+    windows: 20x20
+    methods: annealed
+    samples: 300
+    grids:
+      - {events: [edges <= 0.5*mean, edges >= 2*mean]}
+      - {intensities: 0.1, events: edges > 100, samples: 1000}
+      - {intensities: 0.5, events: edges <= 0, methods: blocked, samples: 2e4}
+      - {events: max_degree >= 40}
+
+  # Do the intervals cover? No case is held against its own method, so there are two sets of references.
   coverage:
     measure: coverage
-    replications: 2000
+    replications: 1000
     reference: precise
     grids:
-      - {windows: 5, events: edges <= 1, methods: crude, samples: 2e4}
+      - {windows: 5, events: edges <= 1, methods: crude, samples: 1e4}
       - {windows: 5, events: edges <= 0, methods: sweep, samples: 1e4}
-      - {windows: 8x8, events: edges < 0.7*mean, methods: [conditional, thinning], samples: 1000}
+      - {windows: 5, events: edges <= 1, methods: blocked, samples: 500}
+      - {windows: 8x8, events: edges < 0.7*mean, methods: [conditional, thinning], samples: 500}
       - {windows: 8x8, events: edges > 1.5*mean, methods: clustering, samples: 1000}
-      - {windows: 8x8, events: edges >= 2*mean, methods: tilted, samples: 500}
-      - {windows: 10x10, intensities: 0.1, events: edges > 20, methods: clump, samples: 2000}
-      - {windows: 6x6, intensities: 0.65, events: triangles <= 0, methods: blocked, samples: 1000}
+      - {windows: 6x6, intensities: 0.65, events: triangles <= 0, methods: annealed, samples: 300}
+      - {windows: 10x10, intensities: 0.1, events: edges > 20, methods: annealed, samples: 300}
   precise:
     samples: 1e6
     grids:
@@ -121,6 +139,21 @@ experiments:
       - {windows: 8x8, events: [edges < 0.7*mean, edges > 1.5*mean, edges >= 2*mean], methods: tilted, samples: 2e5}
       - {windows: 10x10, intensities: 0.1, events: edges > 20, methods: clump}
       - {windows: 6x6, intensities: 0.65, events: triangles <= 0, methods: blocked}
+  coverage_new:
+    measure: coverage
+    replications: 1000
+    reference: independent
+    grids:
+      - {windows: 6x6, events: [edges <= 0.5*mean, edges >= 2*mean], methods: tilted, samples: 200}
+      - {windows: 10x10, intensities: 0.1, events: edges > 10, methods: clump, samples: 500}
+      - {windows: 4x4, intensities: 1, events: max_degree >= 12, methods: planted, samples: 300}
+  independent:
+    methods: conditional
+    samples: 4e6
+    grids:
+      - {windows: 6x6, events: [edges <= 0.5*mean, edges >= 2*mean]}
+      - {windows: 10x10, intensities: 0.1, events: edges > 10}
+      - {windows: 4x4, intensities: 1, events: max_degree >= 12}
 
   # Samples for figures
   convergence:

@@ -20,6 +20,12 @@ experiments:
   deviations: {samples: 200}
   sparse: {samples: 5000}
   line: {grids: [{methods: sweep, samples: 1e5}]}
+  far_tails:
+    grids:
+      - {intensities: 0.5, events: edges <= 0, methods: annealed, samples: 300}
+      - {events: max_degree >= 40, methods: planted, samples: 1000}
+  second_method:
+    grids: [{intensities: 0.1, events: edges > 100}]
   coverage:
     replications: 100
     grids:
@@ -30,5 +36,11 @@ experiments:
     grids:
       - {windows: 5, events: edges <= 1}
       - {windows: 8x8, events: edges >= 2*mean}
+  coverage_new:
+    replications: 100
+    grids: [{windows: 4x4, intensities: 1, events: max_degree >= 12, methods: planted, samples: 300}]
+  independent:
+    samples: 2e5
+    grids: [{windows: 4x4, intensities: 1, events: max_degree >= 12}]
   convergence: {samples: 4000}
   rare_graphs: {samples: 20}

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -32,6 +33,20 @@ def test_a_run_to_a_precision_equals_a_run_of_as_many_samples(target):
     assert shares[-1:] in ([], [1])
 
 
+@pytest.mark.parametrize("method", ["crude", "conditional", "thinning", "blocked", "annealed"])
+def test_growing_a_run_step_by_step_gives_the_samples_of_one_step(method):
+    result = estimate(**CASE | {"window": "4x4"}, method=method, rel_error=0.02)
+    assert result.samples > 200
+    assert result == estimate(**CASE | {"window": "4x4"}, method=method, samples=result.samples)
+
+
+@pytest.mark.parametrize("make", [lambda: None, np.random.default_rng, np.random.SeedSequence])
+def test_any_numpy_seed_reports_a_number_that_repeats_the_run(make):
+    first, second = (estimate(**CASE, samples=300, seed=make()) for _ in range(2))
+    assert first.seed != second.seed
+    assert first == estimate(**CASE, samples=300, seed=first.seed)
+
+
 def test_a_budget_that_runs_out_is_reported():
     result = estimate(**CASE, rel_error=1e-6, max_samples=500)
     assert result.samples == 500
@@ -47,7 +62,7 @@ def test_certain_and_impossible_events_need_no_samples(event, value):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"method": "sweep"}, "Use one of: auto, crude, conditional, thinning, tilted, blocked"),
+        ({"method": "sweep"}, "Use one of: auto, crude, conditional, thinning, tilted, blocked, annealed"),
         ({"method": "tiltd"}, "did you mean 'tilted'"),
         ({"window": (1e6, 1e6)}, "points a sample"),
         ({"window": [2] * 11}, "1 to 10 sides"),
@@ -71,6 +86,14 @@ def test_results_go_into_a_data_frame_and_a_notebook():
     result = estimate(**CASE, samples=500)
     assert pd.DataFrame([result, result])["estimate"].tolist() == [result.estimate] * 2
     assert "edges &lt; 0.7*mean" in result._repr_html_()
+
+
+@pytest.mark.parametrize("methods", [["crude"], ["tilted"], ["crude", "tilted", "thinning"]])
+def test_results_go_to_parquet_and_back_with_or_without_settings(tmp_path, methods):
+    results = [estimate(**CASE, method=method, samples=100) for method in methods]
+    for rows in (results, [result.to_dict() for result in results]):
+        pd.DataFrame(rows).to_parquet(tmp_path / "results.parquet")
+        assert pd.read_parquet(tmp_path / "results.parquet")["estimate"].tolist() == [row.estimate for row in results]
 
 
 def test_json_output_is_the_python_result_and_nothing_else_is_printed():

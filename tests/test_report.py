@@ -8,10 +8,9 @@ from projects import REPOSITORY
 from scipy import stats
 
 from gilbert_tails import InputError
-from gilbert_tails.replication.published import read_published
 from gilbert_tails.replication.verdicts import compare
 from gilbert_tails.report import latex, templates
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import parquet_bytes, to_table
 from gilbert_tails.study.measures.probability import COLUMNS
 
@@ -71,8 +70,7 @@ def verdicts(folder, *estimates):
     for row in rows:
         row |= {"rel_error": row["std_error"] / row["estimate"], "warnings": []}
     (folder / "estimates.parquet").write_bytes(parquet_bytes(to_table(rows, COLUMNS), {}))
-    job = Job("", [], ["estimates.parquet"], {"published": read_published(REPOSITORY / "config/published.yaml")}, {})
-    compared = compare(job, Place(folder))[0].to_pylist()
+    compared = compare(Place(folder, ["estimates.parquet"], [], REPOSITORY / "config"))[0].to_pylist()
     assert len(compared) == 78
     return [row for row in compared if row["quantity"] == "estimate" and row["z"] is not None]
 

@@ -41,7 +41,9 @@ def test_an_edited_kernel_never_runs_from_stale_compiled_code(tiny, tmp_path):
     target, cache = "results/tiny/experiments/second.parquet", {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     tiny.build(target, "--configfile", "tiny.yaml", "--forceall", variables=cache)
     (before,) = tiny.rows(target)
-    tiny.edit("src/gilbert_tails/kernels/sweep.py", "    return skipped", "    return skipped + 1")
+    tiny.edit(
+        "src/gilbert_tails/kernels/sweep.py", "-line.intensity * skipped if", "-line.intensity * (skipped + 1) if"
+    )
     tiny.build(target, "--configfile", "tiny.yaml", variables=cache)
     assert abs(tiny.rows(target)[0]["estimate"] / before["estimate"] - 2.718281828**-2) < 1e-6
 

@@ -12,8 +12,8 @@ from projects import OWN, REPOSITORY, SNAKEMAKE, Project
 OWN_RULE = """
 rule mine:
     output: "mine.txt"
-    params: word=config["extra"]["My-Word"], count=config["experiments"]["first"]["samples"] * 2
-    shell: "echo {params.word} > {output}; while [ -e hold ]; do sleep 0.1; done; echo {params.count} >> {output}"
+    params: word=config["extra"]["My-Word"], twice=config["experiments"]["first"]["samples"] * 2
+    shell: "echo {params.word} > {output}; while [ -e hold ]; do sleep 0.1; done; echo {params.twice} >> {output}"
 """
 
 

@@ -5,6 +5,7 @@ title: When is a sensor network disconnected?
 windows: 100x100
 radii: 25
 events: not connected
+rel_error: 0.05
 experiments:
   field:
     points: [50, 100, 150, 200, 250, 300, 350, 400, 450, 500]

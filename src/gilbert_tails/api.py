@@ -77,7 +77,7 @@ def estimate(
     )
     registry.check(question, run.requested, run.gamma)
     if registry.is_exact(question, run.requested):
-        return exactly(question, run.seed)
+        return dataclasses.replace(exactly(question, run.seed), settings={"block_size": 0.0})
 
     # Even on one core the work runs on a thread: compiled code is deaf to Ctrl-C, a waiting caller is not.
     pool = ThreadPoolExecutor(threads)
@@ -86,7 +86,10 @@ def estimate(
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
     result = conclude(question, run.method, run.seed, run.settings, total, effort.rel_error)
-    return dataclasses.replace(result, seconds=seconds)
+    # Parquet cannot hold an empty mapping, so every result names at least this setting.
+    return dataclasses.replace(
+        result, seconds=seconds, settings=result.settings | {"block_size": float(run.block_size)}
+    )
 
 
 def _in_order(

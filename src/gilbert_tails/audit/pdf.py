@@ -20,7 +20,7 @@ from gilbert_tails.audit.redo import run_again
 from gilbert_tails.audit.results import Results
 
 _TODAY = re.compile(r"\b[A-Z][a-z]+ \d\d?, \d{4}")
-_GLYPH_NAME = re.compile(r"/[a-z]+(?:big|Big|display|text|wide)\w*")  # how older PDFs give large symbols
+_GLYPH_NAME = re.compile(r"/[a-z]+(?:big|Big|display|text|wide)\w*|/[a-z]+\.ts1")  # how older PDFs give some symbols
 
 
 def _plain(text: str) -> str:

@@ -93,7 +93,14 @@ def _bound_without_hits(question: Question, method: str, samples: int) -> float:
     return math.exp(max(question.model.count.log_at_least(question.fewest_points), _LOG_TINY))
 
 
-def conclude(question: Question, method: str, seed: int, settings: dict[str, float], summary: Summary, target: float | None = None) -> Estimate:
+def conclude(
+    question: Question,
+    method: str,
+    seed: int,
+    settings: dict[str, float],
+    summary: Summary,
+    target: float | None = None,
+) -> Estimate:
     """`target` is the relative error that was asked for, if any."""
     k, rel_error = trust.pareto_k(summary), summary.rel_error
     doubts = trust.doubts(question, method, summary, k)

@@ -145,7 +145,10 @@ def clump_is_hidden(question: Question) -> bool:
     """Whether a clump matters, and the way to it from the bulk leads through graphs so rare that chains miss it."""
     costs = droplets(question).cost
     best = int(costs[: _SPLITS // 2].argmin())
-    return bool(costs[best] < costs[-1] + 2 and (costs[best:] - np.minimum.accumulate(costs[::-1])[::-1][best:]).max() > _BARRIER)
+    return bool(
+        costs[best] < costs[-1] + 2
+        and (costs[best:] - np.minimum.accumulate(costs[::-1])[::-1][best:]).max() > _BARRIER
+    )
 
 
 def clump_disadvantage(question: Question) -> tuple[float, float]:

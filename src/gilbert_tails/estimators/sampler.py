@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from gilbert_tails.model.question import Question
 
+LONGEST_PILOT = 2000  # samples
 Rng = np.random.Generator
 Draw = Callable[[Rng, int], NDArray[np.float64]]
 
@@ -31,9 +32,10 @@ def sample_work(question: Question) -> float:
 
 
 def steadiness(runs: NDArray[np.float64]) -> NDArray[np.float64]:
-    """A score for each row of log samples. All have the same mean, so the mean square root is largest for the least spread.
+    """A score for each row of log samples, where all rows have the same mean.
 
-    Unlike the variance, it does not flatter a sampler whose large values the pilot run has missed.
+    The mean square root is then largest for the least spread. Unlike the variance, it does not flatter a sampler
+    whose large values the pilot run has missed.
     """
     return np.asarray(np.logaddexp.reduce(runs / 2, axis=1))
 
@@ -53,4 +55,4 @@ def tune(sampler_at: Callable[[float], Sampler], extreme: float, pilot: Rng, cou
 
 
 def pilot_size(mean_points: float) -> int:
-    return int(np.clip(400_000 / (mean_points + 20), 2, 2000))
+    return int(np.clip(400_000 / (mean_points + 20), 2, LONGEST_PILOT))

@@ -75,7 +75,9 @@ def _sample_with(run: Run, effort: Effort, mapper: Mapper, progress: Progress) -
         result = conclude(run.question, run.method, run.seed, run.settings, total)
         doubts = set(result.warning_codes) - {"underflow"}
         shortage = ((result.rel_error or 0.0) / target) ** 2
-        lasting = {"missed_clump"} | ({"all_equal"} if size >= DEFAULT_SAMPLES else set())  # More samples will not help.
+        lasting = {"missed_clump"} | (
+            {"all_equal"} if size >= DEFAULT_SAMPLES else set()
+        )  # More samples will not help.
         wary = doubts - lasting or (effort.rel_error and trust.rests_on_few(total))
         done = size >= budget or (shortage <= 1 and not wary)
         leave = bool(doubts and run.fallbacks) and budget >= _FAIR_TRIAL and (done or size >= _PATIENCE)

@@ -79,7 +79,9 @@ class Run:
     @property
     def settings(self) -> dict[str, float]:
         """`auto` counts nearly certain events crudely. An imagined miss keeps their standard error above 0."""
-        return self.sampler.settings | ({"imagined_misses": 1.0} if (self.requested, self.method) == (AUTO, "crude") else {})
+        return self.sampler.settings | (
+            {"imagined_misses": 1.0} if (self.requested, self.method) == (AUTO, "crude") else {}
+        )
 
     @property
     def sample_work(self) -> float:

@@ -114,5 +114,7 @@ def doubts(question: Question, method: str, summary: Summary, k: float | None) -
             "the samples have missed the likeliest way to the event."
         )
     if _misses_clump(question, method):
-        found["missed_clump"] = f"This event comes mostly from one dense clump, which {method} tends to miss. Use clump."
+        found["missed_clump"] = (
+            f"This event comes mostly from one dense clump, which {method} tends to miss. Use clump."
+        )
     return [Doubt(*item) for item in found.items()]

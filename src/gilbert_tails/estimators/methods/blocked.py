@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from gilbert_tails.estimators.crossing import Crossings, run_crossings, statistic_module
 from gilbert_tails.estimators.registry import blocking_width
-from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size, tune
+from gilbert_tails.estimators.sampler import LONGEST_PILOT, Rng, Sampler, pilot_size, tune
 from gilbert_tails.kernels.lattice import make_lattice
 from gilbert_tails.kernels.proposals.blocked import make_blocked
 from gilbert_tails.kernels.weights import make_footprints, make_weights
@@ -52,5 +52,5 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
         return Sampler(_Runs(question, theta).draw, {"theta": theta})
 
     tuned = tune(sampler_at, -rate, pilot, count)
-    easing = getattr(statistic_module(question), "TILT", None)
-    return sampler_at(easing * tuned.settings["theta"]) if easing else tuned
+    # A short pilot run favours too strong a tilt, and a tilt that is too weak does the lesser harm.
+    return tuned if count == LONGEST_PILOT else sampler_at(0.75 * tuned.settings["theta"])

@@ -10,7 +10,6 @@ from gilbert_tails.kernels.interfaces import block, forbid, grow
 from gilbert_tails.kernels.jit import implements
 
 REACH = 1.5  # The balls of points farther apart share few whole cells.
-TILT = 0.75  # For this statistic, pilot runs favour a stronger tilt than the one of least variance.
 
 
 class LargestComponent(NamedTuple):

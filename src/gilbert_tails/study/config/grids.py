@@ -47,7 +47,9 @@ def _setting(grid: Grid) -> dict[str, Any]:
     given = _given(grid)
     for key in given:
         if RIVALS.get(key) in given:
-            raise InputError(f"give '{key}' or '{RIVALS[key]}', not both; to compare them, use two experiments or grids")
+            raise InputError(
+                f"give '{key}' or '{RIVALS[key]}', not both; to compare them, use two experiments or grids"
+            )
     return {RIVALS[key]: (None,) if RIVALS[key] in _AXES else None for key in given if key in RIVALS} | given
 
 
@@ -70,7 +72,9 @@ def grids_of(config: Config, experiment: Experiment) -> list[dict[str, Any]]:
             raise InputError(f"quantiles are of the edge count, by crude sampling; remove '{min(clash)}'")
         grids.append(grid := _DEFAULTS | _setting(config) | own | fixed)
         if grid.get("rel_error") and experiment.measure != "probability":
-            raise InputError(f"'rel_error' is for probabilities and p-values; give this {experiment.measure} its 'samples'")
+            raise InputError(
+                f"'rel_error' is for probabilities and p-values; give this {experiment.measure} its 'samples'"
+            )
     for key in _given(experiment):
         if experiment.grids and all({key, RIVALS.get(key)} & _given(part).keys() for part in experiment.grids):
             raise InputError(f"'{key}' has no effect here, since every one of the grids sets its own")

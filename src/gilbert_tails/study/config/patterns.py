@@ -29,9 +29,7 @@ def pattern_case(config: Config, experiment: Experiment, file: Path) -> PatternC
     from gilbert_tails.patterns import api  # Other studies need not wait for SciPy's import.
     from gilbert_tails.patterns.pattern import load_pattern
 
-    grid: dict[str, Any] = {
-        key: getattr(experiment, key) or getattr(config, key) for key in GRID_KEYS
-    }
+    grid: dict[str, Any] = {key: getattr(experiment, key) or getattr(config, key) for key in GRID_KEYS}
     for key, example in (("windows", "windows: 96x100"), ("radii", "radii: [5, 7]")):
         if not grid[key]:
             raise InputError(f"'{key}' is missing; add a line such as '{example}'")
