@@ -23,3 +23,45 @@ events:
   - {window: 10x10, intensity: 1.0, event: largest_clique <= 3, pyregg: mcs}
   - {window: 10x10, intensity: 0.65, event: forest, pyregg: forest}
   - {window: 10x10, intensity: 1.2, event: planar, pyregg: planar}
+
+# Through `auto`, unless a method is named. `log10` is exact where it has no `error`, and otherwise from separate,
+# plain programs.
+far_tails:
+  - {event: edges <= 0, window: 20x20, intensity: 2, log10: -220.294, error: 0.02}
+  - {event: edges <= 0, window: 20x20, intensity: 0.5, log10: -31.744, error: 0.015}
+  - {event: edges <= 0, window: 10x10, intensity: 2, log10: -54.254, error: 0.01}
+  - {event: edges <= 240, window: 20x20, intensity: 2, log10: -98.973, error: 0.02}
+  - {event: max_degree <= 8, window: 20x20, intensity: 2, log10: -14.152, error: 0.03}
+  - {event: max_degree <= 4, window: 20x20, intensity: 2, log10: -68.135, error: 0.03}
+  - {event: triangles <= 0, window: 20x20, intensity: 1, log10: -37.116, error: 0.02}
+  - {event: triangles >= 100, window: 20x20, intensity: 0.1, log10: -11.657, error: 0.03}
+  - {event: max_degree >= 25, window: 20x20, intensity: 2, log10: -5.169, error: 0.012}
+  - {event: max_degree >= 40, window: 20x20, intensity: 2, log10: -15.882, error: 0.01}
+  - {event: max_degree >= 15, window: 8x8x8, intensity: 0.5, log10: -6.044, error: 0.02}
+  - {event: largest_clique >= 15, window: 3, intensity: 2, log10: -7.03375}
+  - {event: largest_clique >= 20, window: 3, intensity: 2, log10: -11.66346}
+  - {event: largest_component <= 3, window: 50, intensity: 2, log10: -11.52562}
+  - {event: largest_component >= 60, window: 40, intensity: 1, log10: -10.98149}
+  - {event: edges <= 0, window: 6x6x6, intensity: 1}
+  - {event: edges >= 4*mean, window: 20x20, intensity: 2}
+  - {event: largest_component <= 10, window: 20x20, intensity: 1}
+  - {event: largest_component <= 50, window: 20x20, intensity: 2}
+  - {event: largest_component >= 60, window: 20x20, intensity: 0.4}
+  - {event: largest_clique <= 4, window: 20x20, intensity: 2}
+  - {event: largest_clique >= 30, window: 20x20, intensity: 2}
+  - {event: triangles >= 10000, window: 20x20, intensity: 2}
+  - {event: forest, window: 20x20, intensity: 1}
+  - {event: not planar, window: 20x20, intensity: 0.01}
+  - {event: planar, window: 20x20, intensity: 1.5}
+  - {event: edges <= 0, window: 100, points: 50, method: annealed, log10: -14.621491}
+  - {event: not connected, window: 5, points: 100, method: planted, log10: -7.695366}
+  - {event: connected, window: 20, points: 20, method: annealed, log10: -6.613286}
+  - {event: edges <= 0, window: 20x20, boundary: torus, points: 100, log10: -20.0605, error: 0.016}
+  - {event: edges <= 0, window: 15x15, boundary: torus, intensity: 1, log10: -50.1107, error: 0.012}
+  - {event: isolated >= 1, window: 5x5, boundary: torus, points: 100, log10: -3.7739, error: 0.001}
+  - {event: not connected, window: 5x5, points: 100, log10: -1.1314, error: 0.02}
+  - {event: not connected, window: 3x3, intensity: 20, log10: -7.4976, error: 0.04}
+
+annealing:
+  - {event: edges <= 0, window: 10x10, intensity: 1}
+  - {event: max_degree <= 3, window: 8x8, intensity: 1.5}

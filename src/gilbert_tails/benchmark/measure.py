@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from gilbert_tails import estimate, values
-from gilbert_tails.benchmark import patterns, peers
+from gilbert_tails.benchmark import far_tails, patterns, peers
 from gilbert_tails.benchmark.settings import Settings
 from gilbert_tails.benchmark.timing import Work, blocks_of, processor, seconds_each
 from gilbert_tails.estimators import registry
@@ -116,7 +116,7 @@ def _scaling(settings: Row) -> Iterator[Measurement]:
             for event in (headline.event.text, settings["upper_event"]):
                 questions = {factor: ask(event, window, intensity) for factor, window in windows.items()}
                 both_tails_alike = event != headline.event.text and name in ("crude", "conditional")
-                if both_tails_alike or not all(map(method.supports, questions.values())):
+                if name == "annealed" or both_tails_alike or not all(map(method.supports, questions.values())):
                     continue
                 runs = {
                     factor: blocks_of(Run(question, name, settings["seed"])) for factor, question in questions.items()
@@ -167,6 +167,8 @@ def measure(place: Place) -> list[Any]:
         *_one_sample(settings),
         *(_precision(settings, problem) for problem in (settings["headline"], *settings["events"])),
         *_scaling(settings),
+        *far_tails.times(settings),
+        *far_tails.growth(settings),
         *(patterns.compare(place.sources / "pines.csv", settings) if settings["pines"] else ()),
         *_machine(settings),
     ]

@@ -52,6 +52,17 @@ def _markdown(sections: dict[str, Section]) -> str:
                 for name, row in scaling.items()
             ),
         ),
+        "Far tails: time to 10%, tuning included": _table(
+            ["case", "method", "seconds", "log10 P", "relative error", "z against the reference", "warnings"],
+            (
+                [name, row["method"], row["seconds"], f"{row['log10']:.3f}", *_errors(row), row.get("warnings") or ""]
+                for name, row in sections.get("far tails", {}).items()
+            ),
+        ),
+        "Annealing: time to 10% as the window grows": _table(
+            ["case", "seconds", "at 10 times the volume", "exponent"],
+            ([name, *row.values()] for name, row in sections.get("annealing", {}).items()),
+        ),
         "The p-value of the pines": _table(
             ["", "seconds", "p-value", "standard error"],
             ([name, row["seconds"], row["p"], row.get("error", "")] for name, row in sections.get("pines", {}).items()),
@@ -74,6 +85,10 @@ def _against(seconds: float, ours: float) -> str:
     if seconds == ours:
         return ""
     return f"{significant(max(seconds / ours, ours / seconds))} times {'slower' if seconds > ours else 'faster'}"
+
+
+def _errors(row: dict[str, Any]) -> list[str]:
+    return [f"{row['rel_error']:.1%}", f"{row['z']:+.1f}" if "z" in row else ""]
 
 
 def _variances_and_costs(row: dict[str, Any]) -> list[float]:

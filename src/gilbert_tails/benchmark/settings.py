@@ -1,6 +1,6 @@
 """The benchmark's settings."""
 
-from gilbert_tails.study.config.keys import Counts, Events, Positive, Positives, Strict, Windows
+from gilbert_tails.study.config.keys import Counts, Events, Grid, Positive, Positives, Strict, Windows
 
 
 class Problem(Strict):
@@ -15,6 +15,11 @@ class Pines(Strict):
     windows: Windows
     radii: Positives
     simulations: int  # for pointpats
+
+
+class FarTail(Grid):
+    log10: float | None = None  # of the probability, from an independent source
+    error: float = 0.0  # its relative standard error
 
 
 class Settings(Strict):
@@ -33,3 +38,5 @@ class Settings(Strict):
     small_command: tuple[str, ...]
     events: tuple[Problem, ...]
     pines: Pines | None = None
+    far_tails: tuple[FarTail, ...] = ()
+    annealing: tuple[Grid, ...] = ()

@@ -76,7 +76,7 @@ def tune_tries(run: Callable[[Counts, int], Chains], stages: Counts, vital: NDAr
     lengths, importance, size = np.full(len(stages), 8.0), np.ones(len(stages)), _FIRST_CHAINS
 
     def whole() -> Counts:
-        return np.maximum(np.rint(lengths * importance), 1).astype(np.int64)
+        return np.asarray(np.maximum(np.rint(lengths * importance), 1), np.int64)
 
     work = 0.0
     for _ in range(_ROUNDS):

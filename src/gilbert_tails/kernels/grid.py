@@ -16,7 +16,7 @@ import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 from numpy.typing import NDArray
 
-from gilbert_tails.kernels.jit import Floats, Integers, Point, Rng, generic, helper, implements, inline
+from gilbert_tails.kernels.jit import Floats, Index, Integers, Point, Rng, generic, helper, implements, inline
 from gilbert_tails.kernels.vectors import SLOTS, scan
 
 GRID_AXES = 3  # Further axes are left to the exact comparison.
@@ -120,7 +120,7 @@ def uniform_point(rng: Rng, grid: Grid) -> Point:
 
 
 @inline
-def point_at(grid: Grid, index: int | np.int64) -> Point:
+def point_at(grid: Grid, index: Index) -> Point:
     point = grid.sides
     for axis in range(len(point)):
         point = tuple_setitem(point, axis, grid.points[np.uintp(index), axis])

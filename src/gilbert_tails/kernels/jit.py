@@ -14,7 +14,8 @@ from gilbert_tails.kernels.cache import KernelCache
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int32]
 State = NDArray[np.void]
-Members = Integers | tuple[int | np.int64, ...]  # indices of points
+Index = int | np.int64  # of a point
+Members = Integers | tuple[Index, ...]
 Point = tuple[float, ...]
 Rng = np.random.Generator
 F = TypeVar("F", bound=Callable[..., Any])

@@ -9,7 +9,7 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from numpy.typing import NDArray
 
 from gilbert_tails.kernels.grid import Grid, image_across, offset, point_at, seams_near, uniform_point, wraps
-from gilbert_tails.kernels.jit import Members, Point, Rng, State, helper, inline, state
+from gilbert_tails.kernels.jit import Index, Members, Point, Rng, State, helper, inline, state
 from gilbert_tails.kernels.lattice import AXES, Cell, Lattice, cell_of, lift, nearby, point_in, unravel
 from gilbert_tails.kernels.vectors import LANES, WEIGHT_BITS, erase_weights, reduce_weights
 
@@ -142,7 +142,7 @@ def _farthest(lattice: Lattice, axis: int, cell: int, coordinate: float) -> floa
 
 
 @inline
-def _beside(grid: Grid, member: int | np.int64, anchor: Point) -> Point:
+def _beside(grid: Grid, member: Index, anchor: Point) -> Point:
     """A point on the lattice's axes; on a torus, its image nearest to the anchor."""
     point = point_at(grid, member)
     if wraps(grid):

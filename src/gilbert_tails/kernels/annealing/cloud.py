@@ -17,7 +17,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
 from gilbert_tails.kernels.grid import adjacent
-from gilbert_tails.kernels.jit import Floats, Integers, Point, Rng, State, helper, implements, inline, state
+from gilbert_tails.kernels.jit import Floats, Index, Integers, Point, Rng, State, helper, implements, inline, state
 
 _AXES = 3  # Cells divide the three longest axes. A window with fewer is padded with sides of length 0.
 _SIDE, _PERIOD, _SCALE, _STRIDE = range(4)
@@ -104,7 +104,7 @@ def _within(typing: Any, places: Any, cell: Any, slot: Any, centre: Any, periods
 
 
 @inline
-def joined(cloud: Cloud, first: int, second: int) -> bool:
+def joined(cloud: Cloud, first: Index, second: Index) -> bool:
     total, axis = 0.0, np.uintp(0)
     while True:
         gap = abs(cloud.points[np.uintp(first), axis] - cloud.points[np.uintp(second), axis])
@@ -112,7 +112,7 @@ def joined(cloud: Cloud, first: int, second: int) -> bool:
         total += gap * gap
         axis += np.uintp(1)
         if axis == np.uintp(cloud.state[0].dimension):
-            return total <= 1.0
+            return bool(total <= 1.0)
 
 
 @implements(adjacent, Cloud)
@@ -122,7 +122,7 @@ def _adjacent(grid: Cloud, first: int, second: int) -> bool:
 
 
 @inline
-def _cell(axes: Floats, points: Floats, index: int) -> int:
+def _cell(axes: Floats, points: Floats, index: Index) -> int:
     cell = 0
     for axis in range(_AXES):
         cell += int(points[np.uintp(index), axis] * axes[axis, _SCALE]) * int(axes[axis, _STRIDE])
@@ -130,7 +130,7 @@ def _cell(axes: Floats, points: Floats, index: int) -> int:
 
 
 @inline
-def search(cloud: Cloud, index: int, found: Integers) -> int:
+def search(cloud: Cloud, index: Index, found: Integers) -> int:
     """Put in `found` the points within distance 1 of the row `index`, and return how many there are.
 
     The point itself and the one in `state.absent` are left out.

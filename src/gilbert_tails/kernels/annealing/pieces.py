@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gilbert_tails.kernels.annealing.cloud import Cloud, search
 from gilbert_tails.kernels.annealing.tallies import gain, link, remembers, reset, unlink
-from gilbert_tails.kernels.jit import Integers, helper, implements, inline
+from gilbert_tails.kernels.jit import Index, Integers, helper, implements, inline
 
 Table = NDArray[np.int64]
 # The rows of `Pieces.table`.
@@ -55,7 +55,7 @@ def _new_label(table: Table) -> int:
 
 
 @inline
-def _drop(table: Table, index: int) -> None:
+def _drop(table: Table, index: Index) -> None:
     """Take a point out of its component."""
     label = table[_LABEL, index]
     table[_SIZE, label] -= 1
@@ -65,7 +65,7 @@ def _drop(table: Table, index: int) -> None:
 
 
 @inline
-def _assign(table: Table, index: int, label: int) -> None:
+def _assign(table: Table, index: Index, label: int) -> None:
     table[_LABEL, index] = label
     table[_SIZE, label] += 1
 
@@ -87,7 +87,7 @@ def _gain(tally: Pieces, cloud: Cloud, degree: int) -> int:
 
 
 @helper
-def _absorb(table: Table, nearby: Integers, cloud: Cloud, start: int, label: int) -> None:
+def _absorb(table: Table, nearby: Integers, cloud: Cloud, start: Index, label: int) -> None:
     """Give the whole component of `start` this label."""
     remaining = table[_SIZE, table[_LABEL, start]]
     _drop(table, start)
@@ -120,7 +120,7 @@ def _link(tally: Pieces, cloud: Cloud, index: int, degree: int) -> None:
 
 
 @inline
-def _root(table: Table, index: int) -> int:
+def _root(table: Table, index: Index) -> Index:
     while table[_FRONT, index] != index:
         index = table[_FRONT, index]
     return index

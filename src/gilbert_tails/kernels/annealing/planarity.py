@@ -10,7 +10,7 @@ import numpy as np
 
 from gilbert_tails.kernels.annealing.cloud import Cloud, joined, search
 from gilbert_tails.kernels.annealing.tallies import gain
-from gilbert_tails.kernels.jit import Integers, helper, implements, inline
+from gilbert_tails.kernels.jit import Index, Integers, helper, implements, inline
 
 # The rows of `nodes`. A node is a point of the component under test, numbered in the order of its discovery.
 _NUMBER = 0  # for each point: its node, or -1
@@ -99,7 +99,7 @@ def _extend(arcs: Integers, low: int, high: int, more_low: int, more_high: int) 
 
 
 @helper
-def _constrain(arcs: Integers, pairs: Integers, top: int, arc: int, entry: int) -> int:
+def _constrain(arcs: Integers, pairs: Integers, top: int, arc: Index, entry: Index) -> int:
     """Set the arcs that return from `arc` against those of its elder siblings.
 
     Returns the new number of pairs, or -1 if they cannot be put on opposite sides.
@@ -164,7 +164,7 @@ def _is_planar(nodes: Integers, arcs: Integers, pairs: Integers, count: int) -> 
 
 
 @helper
-def _is_tangled(tally: Tangles, cloud: Cloud, degree: int, start: int) -> int:
+def _is_tangled(tally: Tangles, cloud: Cloud, degree: int, start: Index) -> int:
     """Whether the component of the point `start` is not planar. A `start` of -1 is the point that is arriving.
 
     Its points are left in `nodes[_POINT]`, with -1 after the last.
