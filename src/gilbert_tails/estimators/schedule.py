@@ -15,6 +15,7 @@ _SEGMENTS = 16
 _FIRST_CHAINS, _LAST_CHAINS = 8, 24
 _GROWTH = 4.0  # of a stage in one round, at most
 _ROUNDS = 16
+_SHORTEST = 8.0  # tries in a stage that matters fully
 _DISTANCES_A_POINT = 3.0  # Methods state their work in uniform points, and one costs as much as so many distances.
 _MOST_PILOT_WORK = 1.5e9  # distances in all pilot chains: about ten seconds
 _MOST_WORK = 1e9  # in one final chain
@@ -32,7 +33,7 @@ class Chains(NamedTuple):
         return np.asarray(np.logaddexp.reduce(terms[:, np.isfinite(self.log_chances)], axis=1, initial=-np.inf))
 
 
-def _importance(chains: Chains, stages: Counts) -> Floats:
+def _importance(chains: Chains, stages: Counts, tries: Counts) -> Floats:
     """For each stage, the square root of the share of the answer that lies at or after it.
 
     The share itself would give the least variance. Its root keeps the far end from being starved.
@@ -44,6 +45,9 @@ def _importance(chains: Chains, stages: Counts) -> Floats:
     if not np.isfinite(curve[last]):
         return np.ones(len(stages))
     slope = (curve[last] - curve[earlier]) / max(abs(last - earlier), 1)
+    if reached < len(stages):  # The line is steeper if the next step clearly failed more often than those before.
+        step = np.exp(curve[stages[reached]] - curve[last]) + 1 / (tries[reached - 1] * len(chains.logs))
+        slope = min(slope, np.log(3 * step))
     curve[stages[reached:]] = curve[last] + slope * np.arange(1, len(stages) - reached + 1)
     terms = curve + chains.log_chances
     later = np.logaddexp.accumulate(terms[stages][::-1])[::-1]
@@ -73,7 +77,7 @@ def tune_tries(run: Callable[[Counts, int], Chains], stages: Counts, vital: NDAr
     Each round measures the variance that every segment of the route adds, and gives the segments tries in
     proportion to the square root of variance times cost, which is the cheapest way to the target variance.
     """
-    lengths, importance, size = np.full(len(stages), 8.0), np.ones(len(stages)), _FIRST_CHAINS
+    lengths, importance, size = np.full(len(stages), _SHORTEST), np.ones(len(stages)), _FIRST_CHAINS
 
     def whole() -> Counts:
         return np.asarray(np.maximum(np.rint(lengths * importance), 1), np.int64)
@@ -84,7 +88,7 @@ def tune_tries(run: Callable[[Counts, int], Chains], stages: Counts, vital: NDAr
         chains = run(tries, size)
         effort = np.cumsum(lengths * importance) - lengths * importance / 2
         bounds = np.unique(np.searchsorted(effort, effort[-1] * np.arange(_SEGMENTS) / _SEGMENTS))
-        needed = np.where(vital, 1.0, _importance(chains, stages))
+        needed = np.where(vital, 1.0, _importance(chains, stages, tries))
         variances = _variances(chains.logs[:, stages], needed, bounds)
         unseen = np.isnan(variances) & (needed[bounds] > 0.03)
         variances = np.nan_to_num(variances)
@@ -101,13 +105,14 @@ def tune_tries(run: Callable[[Counts, int], Chains], stages: Counts, vital: NDAr
         frictions = (variances + 0.3 * total * costs / costs.sum()) * costs
         factors = np.sqrt(frictions) / costs
         factors *= (frictions / costs / factors).sum() / (frictions / costs).sum() * total / _VARIANCE
-        factors[unseen] = _GROWTH
+        # Chains die just before the segments that they fail to reach, so the segment before needs more tries too.
+        factors[unseen | np.append(unseen[1:], False)] = _GROWTH
         work += size * chains.work
         spent = work + 2 * size * chains.work > _MOST_PILOT_WORK
         settled = not unseen.any() and total < 2 * _VARIANCE
         last = spent or (settled and size == _LAST_CHAINS)
         factors = np.clip(factors, 0.5, np.clip(_MOST_WORK / chains.work, 1, _MOST_STRETCH) if spent else _GROWTH)
-        lengths = lengths * np.repeat(factors, np.diff(bounds, append=len(stages)))
+        lengths = np.maximum(lengths * np.repeat(factors, np.diff(bounds, append=len(stages))), _SHORTEST)
         importance = needed
         if last:
             break
