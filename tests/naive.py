@@ -5,6 +5,7 @@ import math
 
 import networkx as nx
 import numpy as np
+import pytest
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
@@ -44,3 +45,8 @@ def standard_errors_apart(result, hits):
     share = np.mean(hits)
     assert 0 < share < 1
     return abs(result.estimate - share) / math.hypot(result.std_error, math.sqrt(share * (1 - share) / len(hits)))
+
+
+def slow(*values):
+    """A case that only `-m slow` runs. Most need a kernel of their own, which takes seconds to compile."""
+    return pytest.param(*values, marks=pytest.mark.slow)

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from naive import slow
 from scipy import stats
 
 from gilbert_tails import estimate
@@ -23,8 +24,8 @@ def errors_from(result, log10, rel_error=0.0):
         ("edges <= 0", "20x20", 0.5, -31.744, 0.015),
         ("triangles >= 100", "20x20", 0.1, -11.657, 0.03),
         ("max_degree >= 40", "20x20", 2, -15.882, 0.01),
-        ("largest_clique >= 20", 3, 2, -11.66346, 0),
-        ("largest_component <= 3", 50, 2, -11.52562, 0),
+        slow("largest_clique >= 20", 3, 2, -11.66346, 0),
+        slow("largest_component <= 3", 50, 2, -11.52562, 0),
     ],
 )
 def test_far_tails_end_without_a_warning_within_4_standard_errors(event, window, intensity, log10, error):
@@ -33,13 +34,14 @@ def test_far_tails_end_without_a_warning_within_4_standard_errors(event, window,
     assert errors_from(result, log10, error) < 4
 
 
-@pytest.mark.parametrize("boundary", ["open", "torus"])
+@pytest.mark.parametrize("boundary", ["open", slow("torus")])
 def test_a_clump_of_triangles_agrees_with_crude_sampling_within_4_standard_errors(boundary):
     case = {"event": "triangles >= 30", "window": "5x5", "intensity": 0.5, "boundary": boundary}
     crude, clump = estimate(**case, method="crude", samples=1e6), estimate(**case, method="clump", samples=2e4)
     assert errors_from(clump, crude.log10_estimate, crude.rel_error) < 4
 
 
+@pytest.mark.slow
 def test_a_large_clump_agrees_with_annealing_within_4_standard_errors():
     case = {"event": "edges >= 500", "window": "5x5", "intensity": 0.3, "rel_error": 0.05}
     clump, annealed = estimate(**case, method="clump"), estimate(**case, method="annealed")

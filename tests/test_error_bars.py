@@ -32,11 +32,22 @@ def test_pareto_k_recovers_a_known_shape_within_4_standard_errors(shape):
     assert abs(pareto_k(summarise(np.log(draws))) - shape) < 4 * (1 + shape) / math.sqrt(255)
 
 
-def test_intervals_cover_the_mean_of_a_skewed_law_within_4_standard_errors():
-    question, runs = ask("edges <= 3", 10, 2), np.random.default_rng(0).normal(-6, 1, (2000, 400))
+@pytest.mark.parametrize("samples", [400, 2000])
+def test_intervals_cover_the_mean_of_a_skewed_law_within_4_standard_errors(samples):
+    """Below 400 effective samples, intervals may err on the safe side."""
+    question, runs = ask("edges <= 3", 10, 2), np.random.default_rng(0).normal(-6, 1, (2000, samples))
     results = [conclude(question, "conditional", 1, {}, summarise(run)) for run in runs]
-    covered = np.mean([result.ci_low < math.exp(-5.5) < result.ci_high for result in results])
-    assert abs(covered - 0.95) < 4 * math.sqrt(0.95 * 0.05 / len(runs))
+    excess = np.mean([result.ci_low < math.exp(-5.5) < result.ci_high for result in results]) - 0.95
+    assert (-excess if samples == 400 else abs(excess)) < 4 * math.sqrt(0.95 * 0.05 / len(runs))
+
+
+def test_the_few_runs_that_pass_with_too_few_samples_still_cover():
+    """Most of these runs warn. Without the allowance for missed samples, under 85% of the others cover."""
+    question, runs = ask("edges <= 3", 10, 2), np.random.default_rng(0).normal(-8, 2, (1500, 2000))
+    results = [conclude(question, "conditional", 1, {}, summarise(run)) for run in runs]
+    covered = [result.ci_low < math.exp(-6) < result.ci_high for result in results if not result.warnings]
+    assert 300 < len(covered) < 900
+    assert np.mean(covered) >= 0.92
 
 
 def test_a_crude_interval_is_clopper_and_pearsons():

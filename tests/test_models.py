@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from naive import slow
 from scipy import stats
 from scipy.spatial import KDTree
 
@@ -21,7 +22,6 @@ from gilbert_tails.model.counts import Fixed
 from gilbert_tails.model.question import ask
 from gilbert_tails.model.statistics import STATISTICS
 
-SLOW = pytest.mark.slow
 BOUNDARIES = ["open", "torus"]
 
 
@@ -76,12 +76,12 @@ def test_the_mean_is_exact(window, boundary):
     [
         ((5, 4), "open", {"points": 16}),
         ((7, 2.5), "torus", {"points": 16}),
-        pytest.param((7, 2.5), "torus", {"intensity": 0.9}, marks=SLOW),
-        pytest.param((9,), "torus", {"points": 12}, marks=SLOW),
-        pytest.param((9,), "torus", {"intensity": 1.3}, marks=SLOW),
-        pytest.param((2, 2), "torus", {"intensity": 3}, marks=SLOW),
-        pytest.param((2, 3, 4.5), "torus", {"points": 16}, marks=SLOW),
-        pytest.param((0.5, 3, 4.5), "open", {"points": 16}, marks=SLOW),
+        slow((7, 2.5), "torus", {"intensity": 0.9}),
+        slow((9,), "torus", {"points": 12}),
+        slow((9,), "torus", {"intensity": 1.3}),
+        slow((2, 2), "torus", {"intensity": 3}),
+        slow((2, 3, 4.5), "torus", {"points": 16}),
+        slow((0.5, 3, 4.5), "open", {"points": 16}),
     ],
 )
 def test_the_fast_methods_equal_brute_force(window, boundary, count):
@@ -97,7 +97,7 @@ def test_the_fast_methods_equal_brute_force(window, boundary, count):
             assert naive.standard_errors_apart(result, hits) < 4, (event, method)
 
 
-@SLOW
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [{"points": 14}, {"intensity": 0.8}])
 @pytest.mark.parametrize(
     ("name", "limit"),

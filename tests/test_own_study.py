@@ -81,11 +81,11 @@ def test_init_lays_out_a_small_project_whose_template_is_its_own_and_overwrites_
 
 
 def test_a_study_to_a_precision_gives_the_numbers_of_estimate_and_is_recomputed_by_the_audit(project):
-    project.write("far.yaml", "windows: 8x8\nintensities: 2\nevents: [edges <= 0, edges > 2*mean]\nsamples: 100")
+    project.write("far.yaml", "windows: 10x10\nintensities: 2\nevents: [edges <= 0, edges > 2*mean]\nsamples: 100")
     project.build("--configfile", "far.yaml", "--config", "rel_error=0.04")
     rows = project.rows("results/far/estimates.parquet")
     assert [row["method"] for row in rows] == ["annealed", "tilted"]
     for row in rows:
-        result = estimate(row["event"], window="8x8", intensity=2, rel_error=0.04)
+        result = estimate(row["event"], window="10x10", intensity=2, rel_error=0.04)
         assert (row["samples"], row["estimate"], row["ci_high"]) == (result.samples, result.estimate, result.ci_high)
     assert project.audit("results/far", shards=2).endswith("The audit passed.")

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from naive import slow
 from scipy.spatial.distance import pdist
 
 from gilbert_tails import InputError, p_values
@@ -61,7 +62,7 @@ def test_both_tails_include_the_observed_value(statistic, seed):
         assert abs(value - hits.mean()) <= 4 * math.hypot(error, hits.std() / math.sqrt(len(hits)))
 
 
-@pytest.mark.parametrize("patterns", [60, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("patterns", [60, slow(1000)])
 def test_p_values_of_uniform_patterns_are_uniform(patterns):
     rng = np.random.default_rng(1)
     rows = [p_values(rng.random((50, 2)), "1x1", 0.15, seed=seed, rel_error=0.1)[0] for seed in range(patterns)]

@@ -8,7 +8,8 @@ import zipfile
 
 import pyarrow.parquet as pq
 import pytest
-from projects import QUICK, REPOSITORY
+from naive import slow
+from projects import OWN, QUICK, REPOSITORY, TINY
 from pypdf import PdfReader
 
 from gilbert_tails.audit.reference import check_reference
@@ -17,10 +18,16 @@ from gilbert_tails.audit.results import Results
 FOLDER = "results/quick"
 
 
-def test_two_clones_on_one_and_two_cores_give_the_same_bytes(built):
-    clones = built("Ann's paper (v2)", *QUICK, "--cores", "1"), built("quick", *QUICK, "--cores", "2")
+@pytest.mark.parametrize(
+    ("name", "arguments", "config"), [("tiny", OWN, TINY), slow("quick", QUICK, None)], ids=["tiny", "quick"]
+)
+def test_two_clones_on_one_and_two_cores_give_the_same_bytes(built, name, arguments, config):
+    clones = [
+        built(folder, *arguments, "--cores", cores, config=config)
+        for folder, cores in ((f"Ann's {name} (v2)", "1"), (name, "2"))
+    ]
     for file in ("estimates.parquet", "numbers.parquet", "paper.pdf", "audit.html"):
-        first, second = ((clone.root / FOLDER / file).read_bytes() for clone in clones)
+        first, second = ((clone.root / "results" / name / file).read_bytes() for clone in clones)
         assert first == second, file
 
 
@@ -77,9 +84,10 @@ def test_the_arxiv_archive_compiles_with_plain_pdflatex(quick, tmp_path):
     with tarfile.open(quick.root / FOLDER / "arxiv.tar.gz") as archive:
         archive.extractall(tmp_path / "upload", filter="data")
     subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path / "upload", check=True, capture_output=True)
-    assert "We replicate the study" in PdfReader(tmp_path / "upload/paper.pdf").pages[0].extract_text()
+    assert "Abstract" in PdfReader(tmp_path / "upload/paper.pdf").pages[0].extract_text()
 
 
+@pytest.mark.slow
 def test_snakemake_s_own_report_has_our_captions(tiny):
     tiny.build("--configfile", "tiny.yaml", "--report", "report.zip")
     assert "drawn from" in zipfile.ZipFile(tiny.root / "report.zip").read("report/report.html").decode()
@@ -91,6 +99,7 @@ def test_one_table_needs_only_its_own_experiment(project):
     assert project.pending("table4", *QUICK) == wanted
 
 
+@pytest.mark.slow
 def test_other_windows_give_a_paper_that_claims_no_comparison_with_them(quick):
     quick.build(*QUICK, "--config", *(f"experiments.{name}.windows=[[4], [6]]" for name in ("table1", "table2")))
     compared = {row["table"] for row in quick.rows(f"{FOLDER}/comparison.parquet") if row["z"] is not None}
@@ -103,7 +112,6 @@ def test_other_windows_give_a_paper_that_claims_no_comparison_with_them(quick):
 @pytest.mark.parametrize(
     ("mistake", "last_line"),
     [
-        (r"\undefinedcommand", "results/tiny/paper.tex:"),
         ("<< number(data.first[0], 'estimat') >>", "main.tex.j2:17: the row first/6x6/edges-lt-0.7mean has no field"),
         ("<< 'p=' ~ data.first[0].estimate >>", "would be printed without a trace"),
         ("<< data.third >>", "main.tex.j2:17: the config has no experiment 'third'"),

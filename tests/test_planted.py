@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from naive import slow
 
 from gilbert_tails import InputError, estimate
 from gilbert_tails.estimators.plans import Choice
@@ -20,10 +21,6 @@ from gilbert_tails.model.question import ask
 
 def planted(event, window, samples=10_000, **model):
     return estimate(event, window=window, method="planted", samples=samples, **model)
-
-
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 @functools.cache

@@ -1,5 +1,6 @@
 import math
 import re
+import shutil
 
 import pytest
 from hypothesis import given
@@ -70,7 +71,9 @@ def verdicts(folder, *estimates):
     for row in rows:
         row |= {"rel_error": row["std_error"] / row["estimate"], "warnings": []}
     (folder / "estimates.parquet").write_bytes(parquet_bytes(to_table(rows, COLUMNS), {}))
-    compared = compare(Place(folder, ["estimates.parquet"], [], REPOSITORY / "config"))[0].to_pylist()
+    (folder / "sources").mkdir()
+    shutil.copy(REPOSITORY / "config/published.yaml", folder / "sources")
+    compared = compare(Place(folder, ["estimates.parquet"], [], folder / "sources"))[0].to_pylist()
     assert len(compared) == 78
     return [row for row in compared if row["quantity"] == "estimate" and row["z"] is not None]
 

@@ -79,6 +79,6 @@ def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) ->
             return rest
         if run := _steady_pilot(prepare(step.method), pilot, step.most_variance, most_samples):
             # Near 1 the rare exceptions make up the error, and only counting them gives an interval that holds.
-            return ["crude"] if run.log_mean > _NEARLY_CERTAIN else rest
+            return ["crude"] if run.log_mean + 2 * run.rel_error > _NEARLY_CERTAIN else rest
     # The window is too large to anneal, and no method is steady. One made for such events has the best chance.
     return [min(steps, key=lambda step: step.method not in _SPECIAL).method]

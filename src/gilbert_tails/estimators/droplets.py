@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammainc
 
 from gilbert_tails.model.question import Question
 from gilbert_tails.model.spaces import ball_volume
@@ -47,6 +46,8 @@ def _long_sides(question: Question) -> list[float]:
 
 def _joined(dimension: int) -> Floats:
     """For each spread, the chance that two points of the clump are joined."""
+    from scipy.special import gammainc  # Most jobs of a workflow load this module and never get here.
+
     return np.asarray(gammainc(dimension / 2, 1 / (4 * _SPREADS**2)))
 
 
