@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gilbert_tails.estimators.droplets import clump_disadvantage, clump_is_hidden
-from gilbert_tails.estimators.registry import applicable
+from gilbert_tails.estimators.registry import METHODS, applicable
 from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size, sample_work
 from gilbert_tails.estimators.summary import Summary, summarise
 from gilbert_tails.model.question import Question
@@ -19,7 +19,7 @@ from gilbert_tails.model.question import Question
 _SPECIAL = ("tilted", "clump", "blocked", "planted")
 CANDIDATES = ("crude", "conditional", *_SPECIAL, "annealed")
 _FIRST_SAMPLES, _ENOUGH_EFFECTIVE = 32, 25
-_MOST_PILOT_WORK = 1e8  # in uniform points, for each method
+_MOST_PILOT_WORK = 3e8  # in uniform points, for each method
 _NEARLY_CERTAIN = math.log(0.99)
 
 
@@ -47,7 +47,9 @@ def _ladder(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -
     if "clump" in methods and clump_is_hidden(question):
         return [Step("clump", math.inf)]
     # Annealing costs the square of the number of points, so a larger window puts up with more variance.
-    special = [Step(method, float(np.clip(points / 20, 15, 300))) for method in _SPECIAL if method in methods]
+    # It costs several times more on its way down, to an upper tail.
+    bearable = float(np.clip(points / 20, 15, 300)) * (1 if question.lower else 6)
+    special = [Step(method, bearable) for method in _SPECIAL if method in methods]
     plain = Step("conditional", 100) if "conditional" in methods else Step("crude", float(np.clip(points, 200, 1000)))
     if "tilted" in methods:
         best = _best_for_edges(question, pilot, prepare)
@@ -72,11 +74,11 @@ def _steady_pilot(sampler: Sampler, pilot: Rng, most_variance: float, most_sampl
 def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> list[str]:
     """The method to start with, and then those to turn to if its result is in doubt."""
     steps = _ladder(question, pilot, prepare)
-    most_samples = _MOST_PILOT_WORK / sample_work(question)
     for index, step in enumerate(steps):
         rest = list(dict.fromkeys(later.method for later in steps[index:]))
         if step.most_variance == math.inf:
             return rest
+        most_samples = _MOST_PILOT_WORK / sample_work(question) / METHODS[step.method].cost
         if run := _steady_pilot(prepare(step.method), pilot, step.most_variance, most_samples):
             # Near 1 the rare exceptions make up the error, and only counting them gives an interval that holds.
             return ["crude"] if run.log_mean + 2 * run.rel_error > _NEARLY_CERTAIN else rest
