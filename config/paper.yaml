@@ -107,22 +107,20 @@ experiments:
     grids:
       - {intensities: [0.5, 2], events: edges <= 0, methods: annealed, samples: 300}
       - {intensities: 1, events: triangles <= 0, methods: annealed, samples: 300}
-      - {events: max_degree <= 4, methods: annealed, samples: 300}
       - {events: [max_degree >= 40, largest_clique >= 30], methods: planted, samples: 1e4}
   second_method:
     windows: 20x20
     methods: annealed
-    samples: 300
+    samples: 250
     grids:
       - {events: [edges <= 0.5*mean, edges >= 2*mean]}
-      - {intensities: 0.1, events: edges > 100, samples: 1000}
+      - {intensities: 0.1, events: edges > 100}
       - {intensities: 0.5, events: edges <= 0, methods: blocked, samples: 2e4}
-      - {events: max_degree >= 40}
 
   # Do the intervals cover? No case is held against its own method, so there are two sets of references.
   coverage:
     measure: coverage
-    replications: 1000
+    replications: 500
     reference: precise
     grids:
       - {windows: 5, events: edges <= 1, methods: crude, samples: 1e4}
@@ -130,8 +128,7 @@ experiments:
       - {windows: 5, events: edges <= 1, methods: blocked, samples: 500}
       - {windows: 8x8, events: edges < 0.7*mean, methods: [conditional, thinning], samples: 500}
       - {windows: 8x8, events: edges > 1.5*mean, methods: clustering, samples: 1000}
-      - {windows: 6x6, intensities: 0.65, events: triangles <= 0, methods: annealed, samples: 300}
-      - {windows: 10x10, intensities: 0.1, events: edges > 20, methods: annealed, samples: 300}
+      - {windows: 8x8, events: edges >= 2*mean, methods: clump, samples: 400}
   precise:
     samples: 1e6
     grids:
@@ -141,19 +138,20 @@ experiments:
       - {windows: 6x6, intensities: 0.65, events: triangles <= 0, methods: blocked}
   coverage_new:
     measure: coverage
-    replications: 1000
+    replications: 500
     reference: independent
     grids:
       - {windows: 6x6, events: [edges <= 0.5*mean, edges >= 2*mean], methods: tilted, samples: 200}
       - {windows: 10x10, intensities: 0.1, events: edges > 10, methods: clump, samples: 500}
-      - {windows: 4x4, intensities: 1, events: max_degree >= 12, methods: planted, samples: 300}
+      - {windows: 4x4, intensities: 1, events: max_degree >= 12, methods: planted, samples: 800}
+      - {windows: 4x4, intensities: 1, events: edges <= 2, methods: annealed, samples: 300}
   independent:
     methods: conditional
-    samples: 4e6
+    samples: 2e6
     grids:
       - {windows: 6x6, events: [edges <= 0.5*mean, edges >= 2*mean]}
       - {windows: 10x10, intensities: 0.1, events: edges > 10}
-      - {windows: 4x4, intensities: 1, events: max_degree >= 12}
+      - {windows: 4x4, intensities: 1, events: [max_degree >= 12, edges <= 2]}
 
   # Samples for figures
   convergence:

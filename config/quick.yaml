@@ -38,7 +38,7 @@ experiments:
       - {windows: 8x8, events: edges >= 2*mean}
   coverage_new:
     replications: 100
-    grids: [{windows: 4x4, intensities: 1, events: max_degree >= 12, methods: planted, samples: 300}]
+    grids: [{windows: 4x4, intensities: 1, events: max_degree >= 12, methods: planted, samples: 800}]
   independent:
     samples: 2e5
     grids: [{windows: 4x4, intensities: 1, events: max_degree >= 12}]

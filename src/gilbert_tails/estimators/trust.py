@@ -71,7 +71,8 @@ def allowance(summary: Summary) -> float:
     """
     if summary.effective_samples < FEWEST_EFFECTIVE:
         return 0.0  # Such a run warns anyway.
-    return float(np.clip(4 * (_expected_largest_share(summary) - 0.4 * summary.rel_error), 0, 3 * summary.rel_error))
+    shift = _expected_largest_share(summary) - 1 / summary.samples  # if that sample took the place of an average one
+    return float(np.clip(4 * (shift - 0.4 * summary.rel_error), 0, 3 * summary.rel_error))
 
 
 def _misses_clump(question: Question, method: str) -> bool:
