@@ -46,7 +46,7 @@ rule own_plot:
     log:
         build.log("figures/{figure}.pdf"),
     wildcard_constraints:
-        figure=build.figures_of("own_plot"),
+        figure=build.own_plots,
     params:
         config=build.rule("own_plot").config,
         code=build.rule("own_plot").code,

@@ -33,7 +33,10 @@ def to_table(rows: Sequence[Row], columns: Mapping[str, Any] | None = None) -> p
 def parquet_bytes(content: pa.Table, provenance: dict[str, Any]) -> bytes:
     metadata = {"format_version": str(FORMAT_VERSION), "provenance": json.dumps(provenance)}
     sink = pa.BufferOutputStream()
-    pq.write_table(content.replace_schema_metadata(metadata), sink, compression="zstd")
+    # Arrow's own copy of the schema would hold the metadata a second time, and that is most of a small file.
+    with pq.ParquetWriter(sink, content.schema, compression="zstd", store_schema=False) as writer:
+        writer.write_table(content)
+        writer.add_key_value_metadata(metadata)
     return bytes(sink.getvalue().to_pybytes())
 
 

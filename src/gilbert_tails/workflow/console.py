@@ -5,7 +5,6 @@ import logging
 import os
 import sys
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +15,12 @@ from gilbert_tails.workflow.launch import PROGRESS_VARIABLE
 
 
 class Console:
-    def __init__(self, workflow: Any, folder: Path, seconds_for: Callable[[str], float]) -> None:
-        self._workflow, self._folder, self._seconds_for = workflow, folder, seconds_for
+    def __init__(self, workflow: Any, folder: Path, seconds: dict[str, float]) -> None:
+        self._workflow, self._folder, self._seconds = workflow, folder, seconds
         self._started = time.time()
         self._pending: dict[int, float] = {}  # the expected seconds of each job that is left
-        columns = "{task.description}", progress.BarColumn(), progress.TaskProgressColumn()
-        self._bar = progress.Progress(
-            *columns,
-            progress.TimeRemainingColumn(),
-            "left",
-            console=console.Console(stderr=True),
-            transient=True,
-            speed_estimate_period=3600,
-        )
+        columns, terminal = progress.Progress.get_default_columns(), console.Console(stderr=True)
+        self._bar = progress.Progress(*columns, "left", console=terminal, transient=True, speed_estimate_period=3600)
         if os.environ.pop(PROGRESS_VARIABLE, None):
             for handler in logging.getLogger("snakemake.logging").handlers:
                 if handler.name == "DefaultStreamHandler":
@@ -39,7 +31,9 @@ class Console:
         event, bar = getattr(record, "event", None), self._bar
         if event == "run_info" and not bar.task_ids:
             dag = self._workflow.dag
-            self._pending = {dag.jobid(job): self._seconds_for("".join(job.output[:1])) for job in dag.needrun_jobs()}
+            self._pending = {
+                dag.jobid(job): self._seconds.get("".join(job.output[:1]), 1) for job in dag.needrun_jobs()
+            }
             bar.add_task(f"{len(self._pending):,} jobs to go", total=sum(self._pending.values()))
             bar.start()
             atexit.register(bar.stop)

@@ -29,6 +29,7 @@ from gilbert_tails.tasks import TASKS, code_of, plan_job
 from gilbert_tails.workflow.console import Console
 from gilbert_tails.workflow.launch import config_arguments
 
+_BENCHMARK_FILES = ("config/benchmark.yaml", "config/examples/patterns/pines.csv")
 _SLOWER = 5  # A cluster's time limit allows for a core so many times slower than ours.
 
 
@@ -44,7 +45,8 @@ class Plan:
             self._study = load_study(self._project, self._files, self._overrides)
             self._jobs = plan_estimates(self._study) + plan_report(self._study)
         self.folder = Path("results", self._study.config.name)
-        self.console = Console(workflow, self.folder, self._seconds)
+        self.own_plots = "|".join(Path(job.outputs[0]).stem for job in self._jobs if job.task == "own_plot") or "(?!)"
+        self.console = Console(workflow, self.folder, {self.path(job.outputs[0]): job.seconds for job in self._jobs})
         workflow.config.update(self._study.as_plain_values())
         # The rules call `gilbert-tails`, which must be this installation's even if its environment is not activated.
         script = Path(sysconfig.get_path("scripts"), "gilbert-tails")
@@ -60,10 +62,6 @@ class Plan:
     def planned(self, pattern: str) -> list[str]:
         return [self.path(file) for job in self._jobs for file in job.outputs if Path(file).match(pattern)]
 
-    def figures_of(self, task: str) -> str:
-        """A regular expression for the names of the figures that a task draws."""
-        return "|".join(Path(job.outputs[0]).stem for job in self._jobs if job.task == task) or "(?!)"
-
     def rule(self, task: str) -> "Jobs":
         return Jobs(self, TASKS[task].outputs[0])
 
@@ -73,17 +71,10 @@ class Plan:
                 raise InputError(f"this study has no {self.path(output)}")
         return self._job_of[output]
 
-    def _seconds(self, output: str) -> float:
-        job = self._job_of.get(output.removeprefix(f"{self.folder}/"))
-        return job.seconds if job else Job.seconds
-
     @cached_property
     def _job_of(self) -> dict[str, Job]:
         """Each job by its first output. The manifest tells where the rules stand, so it waits until all are read."""
-        files = [
-            own_or_shipped(self._project, f"config/{name}")
-            for name in ("benchmark.yaml", "examples/patterns/pines.csv")
-        ]
+        files = [own_or_shipped(self._project, file) for file in _BENCHMARK_FILES]
         timing = plan_job("benchmark_measure", sources={file.name: file for file in files})
         jobs = [*self._jobs, plan_job("audit", FINAL_FILES)]
         jobs.append(plan_job("manifest", settings=self._manifest([*jobs, plan_job("manifest")])))
