@@ -5,6 +5,7 @@ import math
 import naive
 import numpy as np
 import pytest
+from naive import slow
 from scipy import stats
 
 from gilbert_tails import estimate
@@ -39,8 +40,8 @@ def test_the_sweep_equals_brute_force_beyond_one_edge(limit):
     + [((4, 4), 0.3, method) for method in LOWER[2:]]
     + [((4, 4), 2.2, method) for method in UPPER[2:]]
     + [((0.5, 8), 0.4, "tilted"), ((0.5, 8), 2.5, "clump"), ((0.5, 8), 0.4, "blocked"), ((5,), 2.5, "tilted")]
-    + [((3, 2, 1.5), 0.4, "tilted"), ((3, 2, 1.5), 2, "tilted"), ((3, 2, 1.5), 0.4, "blocked")]
-    + [((2, 2, 2, 1), 0.5, "conditional")],
+    + [((3, 2, 1.5), 0.4, "tilted"), ((3, 2, 1.5), 2, "tilted"), slow((3, 2, 1.5), 0.4, "blocked")]
+    + [slow((2, 2, 2, 1), 0.5, "conditional")],
 )
 def test_both_tails_equal_brute_force(window, factor, method):
     counts, level = naive.edge_counts(window, 2), round(factor * Model(window, 2).mean_edges, 9)
@@ -99,7 +100,7 @@ def test_tilting_has_a_hundredth_of_the_published_variance(event, published_erro
         ("triangles", 1, 0.8),
         ("largest_clique", 3, 1.3),
         ("forest", 0, 0.8),
-        ("planar", 0, 1.8),
+        slow("planar", 0, 1.8),
     ],
 )
 def test_other_statistics_equal_networkx_in_both_tails(name, limit, intensity):

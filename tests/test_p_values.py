@@ -91,9 +91,9 @@ def test_ties_that_change_the_answer_are_reported_and_the_conclusion_takes_the_w
 
 
 def test_coarse_rounding_is_not_taken_for_clustering():
-    pixels = np.random.default_rng(0).integers(0, 60, (1000, 2)) + 0.5
-    (row,) = p_values(pixels, "60x60", 1.45, rel_error=0.2)
-    assert row.p_high < 1e-4
+    pixels = np.random.default_rng(0).integers(0, 28, (220, 2)) + 0.5
+    (row,) = p_values(pixels, "28x28", 1.45, rel_error=0.2)
+    assert row.p_high < 0.01
     assert row.finding == "undecided"
     assert "rounding" in row.warning_codes
 

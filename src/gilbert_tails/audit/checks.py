@@ -91,7 +91,7 @@ def _check_extras(results: Results, checks: list[Check]) -> Check:
         elif record.job.task == "arxiv":
             redo(results, check, [record], "the LaTeX and the figures")
         elif not passed(checks):
-            continue  # The faults that were found would show on the page as well.
+            check.unchecked.append(f"{file} would show the faults that were found")
         elif changed_code(record.code.items()):
             check.unchecked.append(f"{file} was made by other code")
         else:

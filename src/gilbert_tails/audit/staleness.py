@@ -7,6 +7,7 @@ from gilbert_tails.audit.findings import Check, Problem, some
 from gilbert_tails.audit.results import Results
 from gilbert_tails.errors import InputError
 from gilbert_tails.report.plan import plan_report
+from gilbert_tails.store.files import FORMAT_VERSION
 from gilbert_tails.store.sources import changed_code
 from gilbert_tails.study.plan import plan_estimates
 from gilbert_tails.study.study import load_study
@@ -35,7 +36,8 @@ def check_code(results: Results) -> Check:
     check = Check("code", f"{len(used)} source files against the installed package")
     releases = sorted({str(record.libraries.get("gilbert-tails")) for record in records.values()})
     installed = importlib.metadata.version("gilbert-tails")
-    if causes and not (results.is_live and installed in releases):
+    same_release = installed in releases and any(record.format_version == FORMAT_VERSION for record in records.values())
+    if causes and not (results.is_live and same_release):
         check.unchecked.append(
             f"made by gilbert-tails {', '.join(releases)}, of whose source files {len(causes)} differ from "
             f"the installed {installed}; that code also decided which estimates carry a warning"
