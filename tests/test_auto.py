@@ -85,7 +85,7 @@ def test_a_nearly_certain_event_gets_an_interval_that_holds_and_no_warning():
 
 # Each method is at the edge of its reach: with these samples, some runs warn and some do not.
 EDGE_CASES = [
-    ("edges <= 0", {"window": "20x20", "intensity": 0.5}, "blocked", 7000, "annealed"),
+    ("edges <= 0", {"window": "10x10", "intensity": 1.5}, "blocked", 4000, "annealed"),
     ("edges <= 0", {"window": "6x6", "intensity": 1}, "conditional", 60_000, "blocked"),
     ("max_degree <= 3", {"window": "7x7", "intensity": 2}, "blocked", 2000, "annealed"),
     ("edges >= 2.2*mean", {"window": "8x8", "intensity": 2}, "conditional", 1500, "tilted"),

@@ -18,6 +18,7 @@ PRECISION_WORK = 1e10  # a few minutes
 _DEAR_PRECISION = 0.02  # the aim, where the default number of samples would cost too much
 _FIRST_SAMPLES = 2 * trust.FEWEST_EFFECTIVE
 _LEAST_GROWTH, _MOST_GROWTH, _GROWTH_IN_DOUBT = 1.05, 8.0, 1.5
+_CONFIRMATION, _SKEWED_VARIANCE = 2.5, 3.0
 _PATIENCE = 30_000  # samples, after which a method in doubt is left for the next
 _FAIR_TRIAL = 1000  # With a smaller budget, the doubt is no fault of the method.
 
@@ -63,6 +64,8 @@ def _sample_with(run: Run, effort: Effort, mapper: Mapper, progress: Progress) -
     size, target, budget = _plan(run, effort)
     started, whole_blocks, expected = time.perf_counter(), Summary(), size if size > _FIRST_SAMPLES else budget
 
+    confirmed_at = 0.0
+
     def block(index: int) -> Summary:
         return run.block(index, size)
 
@@ -79,6 +82,10 @@ def _sample_with(run: Run, effort: Effort, mapper: Mapper, progress: Progress) -
             {"all_equal"} if size >= DEFAULT_SAMPLES else set()
         )  # More samples will not help.
         wary = doubts - lasting or (effort.rel_error and trust.rests_on_few(total))
+        if effort.rel_error and not (wary or confirmed_at):
+            # Skewed samples tend to look sound first in a stretch without large ones. Further samples dilute it.
+            confirmed_at = size * (_CONFIRMATION if total.relative_variance > _SKEWED_VARIANCE else 1)
+        shortage = max(shortage, confirmed_at / size)
         done = size >= budget or (shortage <= 1 and not wary)
         leave = bool(doubts and run.fallbacks) and budget >= _FAIR_TRIAL and (done or size >= _PATIENCE)
         if leave or done:

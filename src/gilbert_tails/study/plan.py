@@ -94,7 +94,10 @@ def _open_shards(cases: list[Case]) -> list[Shard]:
     chunks = (cases[start : start + size] for start in range(0, len(cases), size))
 
     def seconds(case: Case) -> float:
-        return 2 * (stopping.PRECISION_WORK if case.rel_error else stopping.DEFAULT_WORK) / _WORK_IN_A_SECOND
+        if case.rel_error:
+            return stopping.PRECISION_WORK / _WORK_IN_A_SECOND
+        most = math.inf if case.method == registry.AUTO else case.samples * work(case)
+        return min(most, stopping.DEFAULT_WORK) / _WORK_IN_A_SECOND
 
     return [([Piece(case, 0, 0) for case in chunk], sum(map(seconds, chunk))) for chunk in chunks]
 
