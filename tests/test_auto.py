@@ -101,7 +101,7 @@ EDGE_CASES = [
 @pytest.mark.parametrize("to_a_precision", [False, True])
 @pytest.mark.parametrize(("event", "model", "method", "samples", "referee"), EDGE_CASES)
 def test_runs_without_a_warning_cover(event, model, method, samples, referee, to_a_precision):
-    """A coverage of 95% fails this with a chance of under 1 in 100, where at least 300 runs are silent."""
+    """For 400 silent runs, 92% lies 2.7 standard errors below 95%."""
     truth = estimate(event, **model, method=referee, rel_error=0.01, seed=0).estimate
     effort = {"rel_error": 0.1} if to_a_precision else {"samples": samples}
     runs = [estimate(event, **model, method=method, seed=seed, **effort) for seed in range(1, 401)]

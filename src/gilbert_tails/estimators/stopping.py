@@ -62,9 +62,8 @@ def _sample_with(run: Run, effort: Effort, mapper: Mapper, progress: Progress) -
     """The samples of one method, and whether they call for the next."""
     next(mapper(lambda _: run.sampler.draw(stream(run.seed, "compile"), 0), [0]))
     size, target, budget = _plan(run, effort)
-    started, whole_blocks, expected = time.perf_counter(), Summary(), size if size > _FIRST_SAMPLES else budget
-
-    confirmed_at = 0.0
+    expected = size if size > _FIRST_SAMPLES else budget  # for the progress bar
+    started, whole_blocks, confirmed_at = time.perf_counter(), Summary(), 0.0
 
     def block(index: int) -> Summary:
         return run.block(index, size)
@@ -78,10 +77,8 @@ def _sample_with(run: Run, effort: Effort, mapper: Mapper, progress: Progress) -
         result = conclude(run.question, run.method, run.seed, run.settings, total)
         doubts = set(result.warning_codes) - {"underflow"}
         shortage = ((result.rel_error or 0.0) / target) ** 2
-        lasting = {"missed_clump"} | (
-            {"all_equal"} if size >= DEFAULT_SAMPLES else set()
-        )  # More samples will not help.
-        wary = doubts - lasting or (effort.rel_error and trust.rests_on_few(total))
+        incurable = {"missed_clump", "all_equal"} if size >= DEFAULT_SAMPLES else {"missed_clump"}
+        wary = doubts - incurable or (effort.rel_error and trust.rests_on_few(total))
         if effort.rel_error and not (wary or confirmed_at):
             # Skewed samples tend to look sound first in a stretch without large ones. Further samples dilute it.
             confirmed_at = size * (_CONFIRMATION if total.relative_variance > _SKEWED_VARIANCE else 1)
