@@ -92,7 +92,7 @@ EDGE_CASES = [
     ("edges >= 2.2*mean", {"window": "6x6", "intensity": 2}, "clustering", 400, "tilted"),
     ("max_degree >= 11", {"window": "5x5", "intensity": 1}, "conditional", 6000, "planted"),
     ("not connected", {"window": "4x4", "points": 80}, "planted", 300, "planted"),
-    ("connected", {"window": 12, "points": 14}, "annealed", 200, "exact"),
+    ("connected", {"window": 6, "points": 6}, "annealed", 200, "exact"),
     ("isolated >= 1", {"window": "4x4", "points": 40, "boundary": "torus"}, "crude", 12_000, "planted"),
 ]
 

@@ -57,7 +57,7 @@ def draw_points(
     radius: float,
 ) -> None:
     """`points` are measured from the origin. Space is seen from above, and edges on a line are arches."""
-    title = f"{len(points):,} points, {edges:,} edges at radius {radius:g}"
+    title = f"{len(points):,} points, {edges:,} edge{'s' * (edges != 1)} at radius {radius:g}"
     if edges > MOST_EDGES:
         pairs, title = pairs[:0], f"{title} (not drawn)"
     starts, ends = points[pairs[:, 0]], points[pairs[:, 1]]
