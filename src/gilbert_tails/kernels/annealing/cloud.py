@@ -118,7 +118,6 @@ def joined(cloud: Cloud, first: Index, second: Index) -> bool:
 @implements(adjacent, Cloud)
 def _adjacent(grid: Cloud, first: int, second: int) -> bool:
     grid.state[0].work += 1
-    grid.state[0].work += 1
     return joined(grid, first, second)
 
 
