@@ -88,12 +88,20 @@ def test_the_cluster_gives_the_local_run_s_bytes(built, project, request):
     assert set(limits[1:]) == {15}
 
 
-def test_the_manual_s_advice_fills_200_cores_with_short_jobs(project):
-    advice = re.search(r"```yaml\n(.*?)```", (REPOSITORY / "docs/cluster.md").read_text(), re.DOTALL)[1]
-    project.write("large.yaml", advice)
-    profile = yaml.safe_load((REPOSITORY / "profiles/slurm/config.yaml").read_text())
-    plan = project.build("estimates", "--configfile", "large.yaml", "--dry-run")
-    minutes = [int(each) for each in re.findall(r"runtime=(\d+)", plan)]
-    group = profile["group-components"]["shards"]
-    assert len(minutes) == profile["jobs"] * group
-    assert max(minutes) * group <= 30
+def sent_to_slurm(project, *arguments):
+    """The resources of each job that a dry run with the profile would submit: groups of shards, and merges."""
+    plan = project.build("estimates", "--profile", "profiles/slurm", *arguments, "--dry-run")
+    groups = re.findall(r"Group job .*\n\n((?: .*\n)+)", plan, re.MULTILINE)
+    alone = re.findall(r"^rule (?:simulate|merge):\n((?: .*\n)+)", plan, re.MULTILINE)
+    return [[int(minutes) for minutes in re.findall(r"runtime=(\d+)", job)] for job in groups + alone]
+
+
+def test_the_manual_s_advice_fills_200_cores_with_short_jobs_that_all_have_a_time_limit(project):
+    manual = (REPOSITORY / "docs/cluster.md").read_text()
+    project.write("large.yaml", re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1])
+    account = re.search(r"`(--default-resources .*?)`", manual)[1].split()
+    *shards, merge = sent_to_slurm(project, "--configfile", "large.yaml", *account)
+    assert len(shards) == yaml.safe_load((REPOSITORY / "profiles/slurm/config.yaml").read_text())["jobs"]
+    assert {len(group) for group in shards} == {10}
+    assert max(map(sum, shards)) <= 30
+    assert merge == [15]

@@ -69,7 +69,7 @@ def test_bad_config_stops_plain_snakemake_before_anything_is_written(project):
 def test_init_lays_out_a_small_project_whose_template_is_its_own_and_overwrites_nothing(tmp_path):
     new = Project(tmp_path / "new study", REPOSITORY / "src")
     assert new.run("init", "new study", program=COMMAND, cwd=tmp_path)[0] == 0
-    assert len(new.snapshot()) == 6
+    assert len(new.snapshot()) == 7
     assert {"shards/main/0.parquet", "paper.pdf"} <= new.pending()
     new.edit("paper/main.tex.j2", r"\maketitle", r"\maketitle << data.mine >>")
     assert "paper/main.tex.j2" in new.run("--dry-run")[1].splitlines()[-1]

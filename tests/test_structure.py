@@ -4,14 +4,19 @@ import sys
 
 from projects import SNAKEMAKE
 
-from gilbert_tails.store.sources import code_digests
+from gilbert_tails.store.sources import PACKAGE, code_digests
 
-LAYERS = ["model", "kernels", "estimators", "store", "study", "report", "audit", "benchmark", "workflow", "cli.py"]
+# From the bottom up.
+LAYERS = [
+    *("model", "kernels", "estimators", "api.py", "patterns", "store", "study", "replication"),
+    *("report", "audit", "benchmark", "workflow", "cli.py"),
+]
 
 
 def test_imports_point_one_way():
-    for level, layer in enumerate(LAYERS[:-1]):
-        reached = {file.split("/")[0] for file in code_digests(f"{layer}/**/*.py")}
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} <= set(LAYERS)
+    for level, layer in enumerate(LAYERS):
+        reached = {file.split("/")[0] for file in code_digests(layer if "." in layer else f"{layer}/**/*.py")}
         assert layer in reached
         assert reached.isdisjoint(LAYERS[level + 1 :]), layer
 

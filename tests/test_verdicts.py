@@ -9,9 +9,9 @@ from scipy import stats
 
 from gilbert_tails import estimate
 from gilbert_tails.replication import verdicts
-from gilbert_tails.replication.published import read_published
 from gilbert_tails.replication.sweep_law import gain_score, sweep_law, variance_score
 from gilbert_tails.study.cases import question_of
+from gilbert_tails.study.config.published import read_published
 
 
 def preprint_samples(length, intensity, limit, count, rng):

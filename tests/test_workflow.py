@@ -61,6 +61,19 @@ def test_a_user_s_rule_sees_the_config_is_redone_after_a_kill_and_reruns_when_ed
     assert "Code has changed" in tiny.build("mine", *OWN, "--dry-run")
 
 
+def test_a_configfile_directive_names_the_study_or_is_said_to_be_for_own_rules(tiny):
+    rules = (tiny.root / "Snakefile").read_text()
+    tiny.write("seed.yaml", "seed: 7")
+    tiny.write("mine.yaml", "genomes: [a, b]")
+    tiny.write("Snakefile", f'configfile: "tiny.yaml"\nconfigfile: "mine.yaml"\n{rules}\nprint(config["genomes"])')
+    output = tiny.build("estimates", "--dry-run", program=SNAKEMAKE)
+    assert all(part in output for part in ("Nothing to be done", "['a', 'b']", "mine.yaml defines no study"))
+    assert "shards/second/0.parquet" in tiny.pending("--configfile", "seed.yaml")
+    tiny.write("Snakefile", f'{rules}\nconfigfile: "tiny.yaml"')
+    status, output = tiny.run("--dry-run")
+    assert (status, "'configfile: tiny.yaml' comes too late" in output) == (2, True), output
+
+
 def test_targets_after_two_dashes_and_a_profile_without_cores(tiny):
     tiny.write("site/config.yaml", "keep-going: true")
     (tiny.root / "results/tiny/tables/second.tex").unlink()

@@ -5,7 +5,7 @@ retries: 2 # Each retry of a shard asks for more memory and time.
 latency-wait: 60
 local-cores: 2
 
-# Every job uses one thread. `simulate` works out its own memory and time from its samples.
+# These are for rules of your own. Ours state their memory and time, and every job uses one thread.
 default-resources:
   mem_mb: 1500
   runtime: 15m

@@ -36,7 +36,7 @@ TASKS = {
     "merge": Task("merge", ("experiments/{experiment}.parquet",)),
     "estimates": Task("study.estimates:collect", ("estimates.parquet", "estimates.csv")),
     "compare": Task("replication.verdicts:compare", ("comparison.parquet",)),
-    "costs": Task("replication.costs:collect", ("costs.parquet",)),
+    "costs": Task("study.costs:collect", ("costs.parquet",)),
     "table": Task("report.render:table", ("tables/{table}.tex", "tables/{table}.parquet")),
     "figure": Task(
         "report.figures:draw", ("figures/{figure}.pdf", "figures/{figure}.png"), ("report/plots/{plot}.py",)

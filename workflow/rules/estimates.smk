@@ -32,6 +32,9 @@ rule merge:
         rows=build.path("experiments/{experiment}.parquet"),
     log:
         build.log("experiments/{experiment}.parquet"),
+    resources:
+        mem_mb=1500,
+        runtime=15,
     params:
         config=build.rule("merge").config,
         code=build.rule("merge").code,

@@ -10,7 +10,7 @@ from pathlib import Path
 from gilbert_tails.benchmark.timing import blocks_of, processor, seconds_each
 from gilbert_tails.estimators.streams import Run
 from gilbert_tails.model.question import ask
-from gilbert_tails.replication.costs import read_costs
+from gilbert_tails.study.costs import read_costs
 
 _SECONDS, _ROUNDS = 0.2, 7
 

@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from gilbert_tails.replication.published import read_published
 from gilbert_tails.replication.sweep_law import Law, gain_score, sweep_law, variance_score
 from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, model_of, read_rows, to_table
 from gilbert_tails.study.cases import question_of
+from gilbert_tails.study.config.published import read_published
 from gilbert_tails.study.estimates import most_precise
 
 FALSE_ALARMS = 0.01  # the chance that any of a set of correct values is said to differ

@@ -9,14 +9,14 @@ from typing import Any
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
-from gilbert_tails.replication.costs import read_costs
-from gilbert_tails.replication.published import read_published
 from gilbert_tails.store.files import shown
 from gilbert_tails.store.sources import SHIPPED, own_or_shipped
 from gilbert_tails.study.cases import Case, PatternCase
 from gilbert_tails.study.config import grids, patterns
 from gilbert_tails.study.config.keys import Config, Experiment, validate
+from gilbert_tails.study.config.published import read_published
 from gilbert_tails.study.config.reading import Document, as_yaml_reads, read_file, read_override
+from gilbert_tails.study.costs import read_costs
 
 REFERENCE = "reference"
 _MOST_EXTENDED = 10

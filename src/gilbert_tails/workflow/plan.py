@@ -26,6 +26,7 @@ from gilbert_tails.study.manifest import Manifest, Rule
 from gilbert_tails.study.plan import plan_estimates
 from gilbert_tails.study.study import default_config, load_study
 from gilbert_tails.tasks import TASKS, code_of, plan_job
+from gilbert_tails.workflow import directives
 from gilbert_tails.workflow.console import Console
 from gilbert_tails.workflow.launch import config_arguments
 
@@ -39,8 +40,11 @@ class Plan:
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
         self._project = Path(os.path.relpath(workflow.basedir))
-        files, self._overrides = config_arguments(workflow)
-        self._files = [shown(self._project / file, self._project) for file in files or [default_config(self._project)]]
+        given, self._overrides = config_arguments(workflow)
+        default = default_config(self._project)
+        self._named = directives.study_files(workflow, default)
+        # As in Snakemake, the command line's files change those that the Snakefile names.
+        self._files = [shown(self._project / file, self._project) for file in self._named + given or [default]]
         with refusing_plainly():
             self._study = load_study(self._project, self._files, self._overrides)
             self._jobs = plan_estimates(self._study) + plan_report(self._study)
@@ -74,6 +78,7 @@ class Plan:
     @cached_property
     def _job_of(self) -> dict[str, Job]:
         """Each job by its first output. The manifest tells where the rules stand, so it waits until all are read."""
+        directives.check_all_used(self._workflow, self._named)
         files = [own_or_shipped(self._project, file) for file in _BENCHMARK_FILES]
         timing = plan_job("benchmark_measure", sources={file.name: file for file in files})
         jobs = [*self._jobs, plan_job("audit", FINAL_FILES)]
@@ -88,11 +93,11 @@ class Plan:
             if rule.name in maker.values():
                 needs = {maker[file] for job in jobs if job.task == rule.name for file in job.inputs}
                 file = shown(Path(rule.snakefile), project).removeprefix(f"{PACKAGE.parent}/")
-                line = self._workflow.linemaps[rule.snakefile][rule.lineno]
-                rules[rule.name] = Rule(rule.name, file, line, sorted(needs))
+                rules[rule.name] = Rule(rule.name, file, _line_of(rule.name, Path(rule.snakefile)), sorted(needs))
         command = ["./reproduce"] if (project / "reproduce").exists() else ["gilbert-tails", "build"]
         command += ["--directory", shown(Path.cwd(), project)] if project != Path() else []
-        command += ["--configfile", *files] if files != [default_config(project)] else []
+        given = files[len(self._named) :]
+        command += ["--configfile", *given] if given and files != [default_config(project)] else []
         command += ["--config", *self._overrides] if self._overrides else []
         lines = {name: self._study.lines_of(name) for name in self._study.experiments}
         return Manifest(
@@ -104,7 +109,8 @@ class Plan:
         """Force the jobs whose outputs contradict their records, where Snakemake cannot see that.
 
         It takes a file on trust if that was edited, if `--touch` marked it as new, or if `.snakemake/` is gone.
-        Unlike `--forcerun`, this makes no file a target.
+        Its public way to force a job, `--forcerun`, would also make the job a target. So this uses two of its
+        internals, and pyproject.toml allows only the version that the tests ran with.
         """
         digest_of = functools.cache(lambda file: file_digest(self.folder / file))
 
@@ -112,7 +118,7 @@ class Plan:
             record = read_record(self.folder, file)
             if record is None:
                 return digest_of(file) is not None
-            seen = self._workflow.persistence.params(IOFile(self.path(file)))
+            seen = self._workflow.persistence.params(IOFile(self.path(job.outputs[0])))
             if seen and not {repr(settings_of(job)), repr(_code(job))} <= {*seen}:
                 return False  # Snakemake reruns it because its params have changed.
             return not (
@@ -124,7 +130,13 @@ class Plan:
 
         with refusing_plainly():
             for job in self._job_of.values() if self._workflow.is_main_process else ():
-                self._workflow.dag.forcefiles.update(self.path(file) for file in job.outputs if contradicts(job, file))
+                if any(contradicts(job, file) for file in job.outputs):
+                    self._workflow.dag.forcefiles.add(self.path(job.outputs[0]))
+
+
+def _line_of(rule: str, snakefile: Path) -> int:
+    lines = enumerate(snakefile.read_text("utf-8").splitlines(), 1)
+    return next((number for number, line in lines if re.match(rf"\s*rule\s+{rule}\s*:", line)), 1)
 
 
 def settings_of(job: Job) -> str:

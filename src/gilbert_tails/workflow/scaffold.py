@@ -10,11 +10,12 @@ _FILES = {
     "Snakefile": "workflow/starter/Snakefile",
     "README.md": "workflow/starter/README.md",
     ".gitignore": "workflow/starter/gitignore",
+    ".gitattributes": "workflow/starter/gitattributes",
     "config/study.yaml": "workflow/starter/study.yaml",
     "config/schema.json": "config/schema.json",
     "paper/main.tex.j2": "paper/study/main.tex.j2",
 }
-_OPTIONAL = ("README.md", ".gitignore")  # A new repository often has these already.
+_OPTIONAL = ("README.md", ".gitignore", ".gitattributes")  # A new repository often has these already.
 
 
 def lay_out(target: Path) -> None:

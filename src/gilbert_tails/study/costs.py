@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from gilbert_tails import values
 from gilbert_tails.model.events import parse_event
-from gilbert_tails.replication.published import ONE
 from gilbert_tails.store.jobs import Place
 from gilbert_tails.store.tables import Row, to_table
 from gilbert_tails.study.config.keys import Events, Methods, Positive, Positives, Strict, Text, Windows, validate
+from gilbert_tails.study.config.published import ONE
 from gilbert_tails.study.config.reading import read_file
 
 
