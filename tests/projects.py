@@ -102,13 +102,20 @@ class Project:
         rows[0][column] = change(rows[0][column])
         pq.write_table(pa.Table.from_pylist(rows, table.schema), self.root / file)
 
+    def edit_record(self, folder, file, change):
+        path = self.root / folder / "provenance" / f"{file}.json"
+        record = json.loads(path.read_text())
+        change(record)
+        path.write_text(json.dumps(record))
+
     def forge_records(self, folder):
         """Make every digest match again, as someone covering their tracks would."""
         folder = self.root / folder
         for path in (folder / "provenance").rglob("*.json"):
             record = json.loads(path.read_text())
             record["sha256"] = file_digest(folder / path.relative_to(folder / "provenance").with_suffix(""))
-            record["inputs"] = {name: file_digest(folder / name) for name in record["inputs"]}
+            if isinstance(record.get("inputs"), dict):
+                record["inputs"] = {name: file_digest(folder / name) for name in record["inputs"]}
             path.write_text(json.dumps(record))
 
     def audit(self, folder, shards=0):

@@ -3,8 +3,8 @@
 import json
 import re
 import shutil
-import subprocess
 
+import forging
 import pytest
 from projects import OWN, REPOSITORY, Project
 
@@ -40,15 +40,12 @@ def swap_figure(project, folder=FOLDER, kind="pdf"):
     shutil.copy(figures / f"second.{kind}", figures / f"first.{kind}")
 
 
-def recompile(project, change=None, start=""):
+def recompile(project, change):
     """Put in place of the PDF one from a changed copy of its sources."""
-    copy = shutil.copytree(project.root / FOLDER, project.root / "copy")
-    if change:
-        change(project, "copy")
-    for _ in range(3):
-        command = ["pdflatex", "-halt-on-error", "-jobname=paper", start + r"\input{paper}"]
-        subprocess.run(command, cwd=copy, check=True, capture_output=True)
-    shutil.copy(copy / "paper.pdf", project.root / FOLDER)
+    shutil.copytree(project.root / FOLDER, project.root / "copy")
+    change(project, "copy")
+    forging.recompile(project.root / "copy")
+    shutil.copy(project.root / "copy/paper.pdf", project.root / FOLDER)
 
 
 def assert_named(output, cause, number):
@@ -65,7 +62,7 @@ DAMAGE = {
     "edited shard": (edit_shard, f"{SHARD}: has changed", NUMBER),
     "missing shard": (lambda project: (project.root / FOLDER / SHARD).unlink(), f"{SHARD}: is missing", NUMBER),
     "edited estimate": (edit_estimate, "experiments/first.parquet: has changed", NUMBER),
-    "empty PDF": (lambda project: project.write(f"{FOLDER}/paper.pdf", ""), "paper.pdf: cannot be read", NUMBER),
+    "empty PDF": (lambda project: project.write(f"{FOLDER}/paper.pdf", ""), "paper.pdf: cannot be compared", NUMBER),
     "lost sources": (lambda project: shutil.rmtree(project.root / FOLDER / "sources"), "paper.tex: rests on", ""),
     "changed config": (lambda project: project.edit("tiny.yaml", "3e4", "4e4"), "tiny.yaml: has changed", "first/"),
     "typed number": (typed_number, "'2.02e-3'", ""),
@@ -86,7 +83,8 @@ def test_changed_code_fails_the_audit_in_the_project_and_is_named_for_a_copy(tin
     assert status == 1
     assert_named(output, "kernels/sweep.py: has changed", "second/")
     status, output = tiny.command("audit", str(shutil.copytree(tiny.root / FOLDER, tmp_path / "copy")))
-    assert (status, output.splitlines()[-1]) == (0, "The results are intact, and were made by other code.")
+    assert (status, output.splitlines()[-1]) == (0, "The audit passed.")
+    assert "other code made these results" in output
 
 
 def edit_file(file, old, new):
@@ -103,8 +101,8 @@ FORGERIES = {
     "picture": (lambda project: swap_figure(project, kind="png"), "figures/first.png: differs", ""),
     "page": (edit_file("audit.html", "<span>(1.", "<span>(9."), "audit.html: differs", ""),
     "findings": (edit_file("audit.json", "0 of 3", "1 of 3"), "audit.json: differs", ""),
-    "number in the PDF": (lambda project: recompile(project, edit_table), "paper.pdf: prints", NUMBER),
-    "prose in the PDF": (lambda project: recompile(project, edit_prose), "paper.pdf: prints", ""),
+    "number in the PDF": (lambda project: recompile(project, edit_table), "paper.pdf: does not show", NUMBER),
+    "prose in the PDF": (lambda project: recompile(project, edit_prose), "paper.pdf: looks otherwise", ""),
     "figure in the PDF": (lambda project: recompile(project, swap_figure), "paper.pdf: ", ""),
 }
 
@@ -119,28 +117,29 @@ def test_a_forgery_is_caught_even_with_all_digests_rewritten(tiny, kind):
     assert_named(output, cause, number)
 
 
-def test_without_tex_an_untouched_folder_passes_with_that_said_and_a_forged_number_fails(tiny, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setenv("PATH", "")
-        assert tiny.audit(FOLDER).endswith("The audit passed, but these were not checked in full: PDF.")
-    recompile(tiny, edit_table)
-    tiny.forge_records(FOLDER)
+def test_without_tex_the_pdf_is_not_confirmed(tiny, monkeypatch):
     monkeypatch.setenv("PATH", "")
-    assert_named(tiny.audit(FOLDER), "paper.pdf: does not print", NUMBER)
+    assert tiny.audit(FOLDER).endswith("The results are not confirmed: PDF.")
 
 
 @pytest.mark.parametrize(
     ("other_tex", "verdict"),
     [
-        (r"\pdfcompresslevel=0\pdfobjcompresslevel=0", "The audit passed."),
-        (r"\pdfgentounicode=0\AtBeginDocument{\newgeometry{textwidth=5.9in,vmargin=70mm}}", "checked in full: PDF."),
+        (r"\pdfcompresslevel=0\pdfobjcompresslevel=0\pdfgentounicode=0", "The audit passed."),
+        (r"\pdfgentounicode=0\AtBeginDocument{\newgeometry{textwidth=5.9in,vmargin=70mm}}", "not confirmed: PDF."),
+        (r"\AtBeginDocument{\microtypesetup{expansion=false,protrusion=false}}", "not confirmed: PDF."),
+        (
+            r"\expandafter\def\csname ver@lmodern.sty\endcsname{}\PassOptionsToPackage{expansion=false}{microtype}",
+            "not confirmed: PDF.",
+        ),
     ],
+    ids=["packing", "page breaks", "spacing", "fonts"],
 )
-def test_a_pdf_that_is_packed_or_broken_into_lines_otherwise_raises_no_alarm(tiny, other_tex, verdict):
-    recompile(tiny, start=other_tex)
+def test_what_another_tex_does_to_an_honest_pdf_raises_no_alarm(tiny, other_tex, verdict):
+    forging.recompile(tiny.root / FOLDER, lambda text: text.replace(r"\documentclass", other_tex + r"\documentclass"))
+    tiny.edit_record(FOLDER, "paper.pdf", forging.claim_other_tools)
     tiny.forge_records(FOLDER)
     assert (output := tiny.audit(FOLDER)).endswith(verdict), output
-    assert "FAILED" not in output
 
 
 def test_only_recomputing_catches_a_forged_shard_with_all_that_follows_rebuilt(tiny):
@@ -153,13 +152,12 @@ def test_only_recomputing_catches_a_forged_shard_with_all_that_follows_rebuilt(t
     assert "shards/first/1.parquet: differs from what its seed" in output
 
 
-def test_without_its_project_a_folder_is_audited_and_the_verdict_names_the_gap(tiny, tmp_path):
+def test_without_its_project_a_folder_passes_and_the_config_is_said_to_be_absent(tiny, tmp_path):
     mail = Project(tmp_path / "sent by mail", REPOSITORY / "src")
     shutil.copytree(tiny.root / FOLDER, mail.root / "copy")
-    verdict = "The audit passed, but these were not checked in full: config."
-    status, output = mail.command("audit", "copy", "--page", "page.html")
-    assert (status, output.splitlines()[-1]) == (0, verdict)
-    assert verdict in (mail.root / "page.html").read_text()
+    status, output = mail.command("audit", "copy", "--strict", "--page", "page.html")
+    assert (status, output.splitlines()[-1]) == (0, "The audit passed.")
+    assert "not compared, since the project is not here" in (mail.root / "page.html").read_text()
     assert json.loads((mail.root / "copy/audit.json").read_text())["not_checked"] == {}
 
 
@@ -200,11 +198,26 @@ def test_a_frozen_study_is_audited_alone_and_a_run_is_told_identical_equal_or_di
         assert check_reference(Results(tiny.root / FOLDER)).detail.startswith(note)
 
 
-def test_the_committed_report_is_intact_and_traces_without_a_build():
+@pytest.mark.parametrize("attributes", [".gitattributes", "workflow/starter/gitattributes", None])
+def test_a_clone_that_converts_line_ends_passes(tiny, tmp_path, attributes):
+    """Also in a repository without our settings, since a frozen folder brings its own."""
+    assert tiny.command("freeze", FOLDER)[0] == 0
+    shutil.rmtree(tiny.root / FOLDER)
+    shutil.copy(REPOSITORY / "reproduce", tiny.root)
+    if attributes:
+        shutil.copy(REPOSITORY / attributes, tiny.root / ".gitattributes")
+    commit = "git init -q && git add . ':!.snakemake' ':!src' && git -c user.name=a -c user.email=a commit -qm a"
+    assert tiny.shell(f"{commit} && git clone -q -c core.autocrlf=true . ../clone")[0] == 0
+    clone = Project(tmp_path / "clone")
+    assert (b"\r" in (clone.root / "reproduce").read_bytes()) == (attributes is None)
+    assert (output := clone.audit("results/reference/tiny")).endswith("The audit passed."), output
+
+
+def test_the_committed_report_passes_in_full_and_traces_without_a_build():
     clone = Project(REPOSITORY)
-    output = clone.audit("results/reference")
-    assert "FAILED" not in output, output
-    assert {"hashes", "estimates", "text"} <= set(re.findall(r"^ok +(\w+)", output, re.MULTILINE))
+    status, output = clone.command("audit", "results/reference", "--strict")
+    assert (status, output.splitlines()[-1]) == (0, "The audit passed."), output
+    assert re.search(r"not traced: .*\n +constants: .*1.018", output)
     status, output = clone.shell(re.search(r"gilbert-tails trace [^#\n]*", (REPOSITORY / "README.md").read_text())[0])
     assert status == 0
     assert "defined at config/paper.yaml:" in output

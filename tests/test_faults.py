@@ -86,7 +86,7 @@ def test_a_write_that_runs_out_of_room_leaves_no_partial_file_and_the_job_s_comm
 
 
 def test_results_of_a_newer_format_are_not_overwritten(tiny):
-    tiny.edit("results/tiny/provenance/estimates.parquet.json", '"format_version": 2', '"format_version": 3')
+    tiny.edit("results/tiny/provenance/estimates.parquet.json", '"format_version": 3', '"format_version": 4')
     status, output = tiny.run(*TARGET)
     assert status == 2
     assert "upgrade" in output

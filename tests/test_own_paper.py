@@ -1,6 +1,8 @@
 """Authors' own papers, built in this process from exact values, so that nothing is sampled."""
 
+import os
 import re
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -16,8 +18,11 @@ from gilbert_tails.audit.checks import run_checks
 from gilbert_tails.audit.findings import as_text
 from gilbert_tails.audit.results import Results
 from gilbert_tails.report.plan import plan_report
+from gilbert_tails.study.config.keys import Config
+from gilbert_tails.study.manifest import Manifest
 from gilbert_tails.study.plan import plan_estimates
 from gilbert_tails.study.study import load_study
+from gilbert_tails.tasks import plan_job
 from gilbert_tails.workflow.job import carry_out
 
 STUDY = "windows: [[5], [6]]\nintensities: 2\nevents: edges <= 1\nmethods: exact\ntemplates: mine\n"
@@ -62,6 +67,13 @@ def build(files, figures="{}", last="paper"):
             carry_out(job, FOLDER)
 
 
+def audit():
+    """These builds have no Snakefile, so the manifest that it would write is made here."""
+    manifest = Manifest("study", Config().title, 1, ["gilbert-tails", "build"], ["study.yaml"], [], {})
+    carry_out(plan_job("manifest", settings=manifest), FOLDER)
+    return as_text(run_checks(Results(FOLDER), 1))
+
+
 def text_of(pdf):
     return " ".join("".join(page.extract_text() for page in PdfReader(pdf).pages).split())
 
@@ -80,7 +92,7 @@ def test_the_archive_of_a_whole_folder_has_what_is_read_and_compiles_alone():
 
 
 @pytest.mark.slow
-def test_the_manual_s_example_builds_and_passes_its_audit():
+def test_the_manual_s_example_builds_and_only_its_own_plot_is_not_confirmed():
     def run(*arguments):
         return subprocess.check_output([sys.executable, "-m", "gilbert_tails", *arguments], text=True)
 
@@ -88,7 +100,7 @@ def test_the_manual_s_example_builds_and_passes_its_audit():
     files = re.findall(r"(?ms)^`(\S+)`:\n\n```\w+\n(.*?)```", (REPOSITORY / "docs/templates.md").read_text())
     write(dict(files) | {"mine/figs/sketch.png": None})
     run("build", "all", "arxiv", "--configfile", "study.yaml")
-    assert "The audit passed" in run("audit", str(FOLDER))
+    assert run("audit", str(FOLDER)).endswith("The results are not confirmed: figures.\n")
     assert "Random plane networks" in text_of(FOLDER / "paper.pdf")
 
 
@@ -176,10 +188,59 @@ def test_a_plot_script_gets_the_rows_and_the_audit_does_not_run_it():
     build(files | {"own.py": f"{SCRIPT}\nopen({str(ran)!r}, 'w').close()"}, "{own: {plot: own.py, experiments: main}}")
     assert "2 rows" in text_of(FOLDER / "figures/own.pdf")
     ran.unlink()
-    report = as_text(run_checks(Results(FOLDER), 1))
+    report = audit()
     assert not ran.exists()
     assert re.search(r"figures/own.pdf .*own.py", report)
-    assert re.search(r"no job made.*\n +figs/a.png", report)
+    assert re.search(r"not traced: .*\n +the author's pictures: figs/a.png", report)
+    assert report.endswith("The results are not confirmed: figures.")
+
+
+@pytest.mark.parametrize("helper", ["bibtex", "biber"])
+def test_an_audit_passes_without_bibtex_or_biber_and_lists_what_is_not_traced(helper, monkeypatch):
+    start, end = r"\documentclass{article}\usepackage{mine}", r"\bibliographystyle{plain}\bibliography{refs}"
+    if helper == "biber":
+        if not (shutil.which("biber") and subprocess.run(["kpsewhich", "biblatex.sty"], capture_output=True).stdout):
+            pytest.skip("needs biber and biblatex")
+        start, end = start + r"\usepackage{biblatex}\addbibresource{refs.bib}", r"\printbibliography"
+    files = document(
+        rf"<< number(data.main[0]) >> and \constant{{3.14159}} \cite{{a}}. % \constant{{2.5}}{chr(10)}{end}", start
+    )
+    build(files | {"mine/mine.sty": "", "mine/refs.bib": "@misc{a, title={Small graphs}, year={2021}}"})
+    write({f"bin/{helper}": f"#!/bin/sh\ntouch '{Path('ran').absolute()}'"})
+    Path(f"bin/{helper}").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{Path('bin').absolute()}:{os.environ['PATH']}")
+    report = audit()
+    assert not Path("ran").exists()
+    assert report.endswith("The audit passed."), report
+    listed = ("constants: 3.14159\n", "other files: mine.sty, refs.bib\n", "references: paper.bbl\n")
+    assert all(line in report for line in listed), report
+
+
+def test_a_paper_that_prints_the_year_is_not_failed_in_another_year(monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setenv("SOURCE_DATE_EPOCH", "1000000000")
+        earlier.setenv("FORCE_SOURCE_DATE", "1")
+        build(document(r"It is << number(data.main[0]) >> in \the\year."))
+    assert re.search(r"it prints the date(?s:.*)not confirmed: PDF.$", audit())
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "warning_gists.update(no_hit='all is well')",
+        "dict.update(warning_gists, no_hit='all is well')",
+        "(warning_gists | attr('clear'))()",
+        "data.main[0].update(estimate=1)",
+        "data.main.where(method='exact')[0].window.append(1)",
+        "rows_of('main').pop()",
+        "derive('count', 'n', *data.main).update(count=7)",
+        "measures.clear()",
+        "provenance().files.reverse()",
+    ],
+)
+def test_a_template_can_change_nothing_that_it_is_given(change):
+    with pytest.raises(InputError, match=r"main.tex.j2:3: .*unsafe"):
+        build(document(f"<% set mine = [] %><% set _ = mine.append(1) %><% set _ = {change} %>"))
 
 
 @pytest.mark.parametrize(

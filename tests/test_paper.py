@@ -73,7 +73,7 @@ def test_every_parquet_file_carries_its_version_and_provenance(quick):
     assert len(files) > 50
     for file in files:
         metadata = pq.read_schema(file).metadata
-        assert metadata[b"format_version"] == b"2"
+        assert metadata[b"format_version"] == b"3"
         assert {"rule", "parameters", "seed", "source_digest", "libraries", "inputs"} <= json.loads(
             metadata[b"provenance"]
         ).keys()

@@ -1,37 +1,57 @@
-"""Version 0.1 (commit 80efab8) laid out the project in data/project-0.1.tar.xz with `init`, and built its results."""
+"""Versions 0.1 (commit 80efab8) and 0.2 (0dbe4de) each laid out a project in data/ with `init`, and built it."""
 
 import re
 import tarfile
 
+import forging
 import pytest
 from projects import REPOSITORY, SNAKEMAKE, Project
 
 FOLDER = "results/study"
 
 
+def unpacked(folder, version):
+    with tarfile.open(REPOSITORY / f"tests/data/project-{version}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return Project(folder, REPOSITORY / "src")
+
+
 @pytest.fixture
 def released(tmp_path):
-    with tarfile.open(REPOSITORY / "tests/data/project-0.1.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return Project(tmp_path, REPOSITORY / "src")
+    return unpacked(tmp_path, "0.1")
 
 
-def test_its_results_trace_and_are_told_intact_and_made_by_other_code(released):
-    status, output = released.command("trace", "line/5/edges-le-1/sweep")
+@pytest.mark.parametrize(
+    ("version", "number", "confirmed"),
+    [
+        ("0.1", "line/5/edges-le-1/sweep", {"hashes", "text", "PDF"}),
+        ("0.2", "main/8x8/edges-lt-0.7mean", {"hashes", "estimates", "verdicts", "prose", "figures", "text"}),
+    ],
+)
+def test_their_results_trace_and_raise_no_alarm(tmp_path, version, number, confirmed):
+    released = unpacked(tmp_path, version)
+    status, output = released.command("trace", number)
     assert status == 0
-    assert "rule simulate (workflow/rules/estimates.smk:5), experiment=line, shard=0" in output
+    assert re.search(r"rule simulate \(\S*workflow/rules/estimates.smk:\d\), experiment=\w+, shard=0", output)
     output = released.audit(FOLDER, shards=1)
-    assert {"hashes", "estimates", "text", "PDF", "shards"} <= set(re.findall(r"^ok +(\w+)", output, re.MULTILINE))
-    assert output.splitlines()[-1].startswith("The results are intact, and were made by other code.")
+    assert confirmed <= set(re.findall(r"^ok +(\w+)", output, re.MULTILINE))
+    assert output.splitlines()[-1].startswith("The results are not confirmed: "), output
 
 
-def test_a_forgery_in_its_results_is_caught(released):
-    released.edit_rows(f"{FOLDER}/experiments/line.parquet", "estimate", lambda value: value * 1.01)
+@pytest.mark.parametrize(("version", "experiment"), [("0.1", "line"), ("0.2", "main")])
+def test_forgeries_in_their_results_fail(tmp_path, version, experiment):
+    released = unpacked(tmp_path, version)
+    released.edit_rows(f"{FOLDER}/experiments/{experiment}.parquet", "ci_high", lambda value: value * 2)
+    table = tmp_path / FOLDER / f"tables/{experiment}.tex"
+    last = re.findall(r"\\traced\{[^{}]*\}\{estimate\}", table.read_text())[-1]
+    table.write_text(table.read_text().replace(last, ""))
+    number = next(row["text"] for row in released.rows(f"{FOLDER}/numbers.parquet") if "±" in row["text"])
+    forging.overdraw(tmp_path / FOLDER, forging.leading_decimal(number))
     released.forge_records(FOLDER)
-    assert "FAILED  estimates" in released.audit(FOLDER)
+    assert {"estimates", "text", "PDF"} <= set(re.findall(r"^FAILED +(\w+)", released.audit(FOLDER), re.MULTILINE))
 
 
-def test_its_rules_build_the_same_estimates_and_rebuild_after_a_change(released):
+def test_the_copied_rules_of_the_first_build_the_same_estimates_and_rebuild_after_a_change(released):
     before = released.rows(f"{FOLDER}/estimates.parquet")
     assert "\nThe audit passed.\n" in released.build("freeze", program=SNAKEMAKE)
     assert (released.root / "results/reference/study/paper.pdf").exists()

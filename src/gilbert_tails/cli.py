@@ -1,4 +1,4 @@
-"""The command line. Exit status: 0 fine, 1 audit failed, 2 bad input.
+"""The command line. Exit status: 0 fine, 1 audit failed, 2 bad input, 3 not confirmed under --strict.
 
 Each command imports what it needs itself, to keep a small estimate quick.
 """
@@ -10,6 +10,7 @@ import json
 import os
 import shlex
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -177,6 +178,18 @@ def _results_folder(given: Path | None) -> Path:
     return given or (built[0] if len(built) == 1 else Path("results/paper"))
 
 
+def _hand_over(files: dict[str, bytes]) -> str:
+    """Write the files that an audit derived to a new folder, and say so."""
+    from gilbert_tails.audit.findings import some
+    from gilbert_tails.store.files import write_atomically
+
+    folder = Path(tempfile.mkdtemp(prefix="gilbert-tails-audit-"))
+    for file, data in files.items():
+        write_atomically(folder / file, data)
+    paths = [str(folder / file) for file in sorted(files, key=lambda file: file != "paper.pdf")]
+    return f"In place of the stored files, use those that the audit derived: {some(paths)}"
+
+
 @app.command()
 def audit(
     folder: Folder = None,
@@ -185,6 +198,7 @@ def audit(
     ] = False,
     shards: Annotated[int | None, Option(min=1, help="So many of each experiment.  [default: 1]")] = None,
     page: Annotated[Path | None, Option(metavar="FILE", help="Also write the findings as a web page.")] = None,
+    strict: Annotated[bool, Option("--strict", help="Exit 3 if anything is not confirmed.")] = False,
 ) -> None:
     """Verify a study's results, from the shards to the PDF. Exits 1 if anything is wrong.
 
@@ -193,16 +207,17 @@ def audit(
       gilbert-tails audit results/paper --recompute
     """
     from gilbert_tails.audit.checks import run_checks
-    from gilbert_tails.audit.findings import as_text, passed
+    from gilbert_tails.audit.findings import FAILED, UNCONFIRMED, as_text, outcome
     from gilbert_tails.audit.page import as_html
     from gilbert_tails.audit.results import Results
 
     results = Results(_results_folder(folder))
     checks = run_checks(results, shards or int(recompute))
-    print(as_text(checks))
+    advice = _hand_over(results.replacements) if outcome(checks) == UNCONFIRMED and results.replacements else ""
+    print(f"{as_text(checks)} {advice}".strip())
     if page:
-        page.write_bytes(as_html(results, checks))
-    raise typer.Exit(0 if passed(checks) else 1)
+        page.write_bytes(as_html(results, checks, advice))
+    raise typer.Exit({FAILED: 1, UNCONFIRMED: 3 * strict}.get(outcome(checks), 0))
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # A value may start with a minus sign.
@@ -250,9 +265,9 @@ def job(context: typer.Context) -> None:
 @app.command(hidden=True)
 def freeze(folder: Path) -> None:
     """Copy a study's results to results/reference/, as the rule `freeze` does."""
-    from gilbert_tails.audit import reference
+    from gilbert_tails.workflow.freeze import freeze as copy
 
-    print(f"Frozen in {reference.freeze(folder)}")
+    print(f"Frozen in {copy(folder)}")
 
 
 @app.command()

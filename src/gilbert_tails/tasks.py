@@ -7,8 +7,6 @@ Arrow table for each output, and writes nothing itself. So the audit can run it 
 import functools
 import importlib
 import re
-import shutil
-import tempfile
 import typing
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -18,9 +16,10 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.store.files import is_below
+from gilbert_tails.store.files import copied
 from gilbert_tails.store.jobs import Job, Place
 from gilbert_tails.store.sources import code_digests
+from gilbert_tails.store.tables import Row
 from gilbert_tails.study.cases import Sampling
 
 
@@ -29,6 +28,7 @@ class Task:
     function: str  # module:function, or a function of the module that `MEASURES` names
     outputs: tuple[str, ...]
     loads: tuple[str, ...] = ()  # files that it loads only at run time; these may hold * and {a setting}
+    beside: tuple[str, ...] = ()  # further outputs, which its rule does not declare
 
 
 TASKS = {
@@ -43,7 +43,8 @@ TASKS = {
     ),
     "own_plot": Task("report.own_plot:draw", ("figures/{figure}.pdf", "figures/{figure}.png")),
     "render": Task("report.render:paper", ("paper.tex", "numbers.parquet")),
-    "paper": Task("report.pdf:compile_paper", ("paper.pdf",)),
+    # Users' rules may take `rules.paper.output` for the one PDF.
+    "paper": Task("report.pdf:compile_paper", ("paper.pdf",), beside=("paper.bbl",)),
     "arxiv": Task("report.pdf:arxiv", ("arxiv.tar.gz",)),
     "manifest": Task("study.manifest:write", ("study.json",)),
     "audit": Task("audit.checks:audit", ("audit.html", "audit.json"), ("audit/*.j2",)),
@@ -66,6 +67,7 @@ MEASURES = {
     "as_printed": ("replication.as_printed",) * 2,
 }
 
+Settings = typing.TypeVar("Settings")
 _adapter: Callable[[Any], TypeAdapter[Any]] = functools.cache(TypeAdapter)
 
 
@@ -76,7 +78,7 @@ def plan_job(
     sources: Mapping[str, Path] | None = None,
     **wildcards: object,
 ) -> Job:
-    outputs = [pattern.format(**wildcards) for pattern in TASKS[task].outputs]
+    outputs = [pattern.format(**wildcards) for pattern in TASKS[task].outputs + TASKS[task].beside]
     # Defaults are left out, so that a new setting changes no existing job.
     parameters = _adapter(type(settings)).dump_python(settings, mode="json", exclude_defaults=True) or {}
     return Job(task, outputs, [*inputs], parameters, dict(sources or {}))
@@ -95,9 +97,9 @@ def _function(job: Job) -> tuple[str, str]:
     return module or MEASURES[job.parameters["measure"]][function == "merge"], function
 
 
-def _settings(kind: Any, job: Job) -> Any:
+def settings_as(kind: type[Settings], job: Job) -> Settings:
     try:
-        return _adapter(kind).validate_python(job.parameters)
+        return typing.cast(Settings, _adapter(kind).validate_python(job.parameters))
     except ValidationError as failure:
         error = failure.errors()[0]
         raise InputError(f"the settings of {job.task}: {'.'.join(map(str, error['loc']))}: {error['msg']}") from None
@@ -107,24 +109,21 @@ def code_of(job: Job) -> dict[str, str]:
     """The digest of each source file that the job runs."""
     loads = [pattern.format_map(job.parameters) for pattern in TASKS[job.task].loads]
     if job.task == "simulate":
-        loads += _settings(Sampling, job).loaded_files()
+        loads += settings_as(Sampling, job).loaded_files()
     return code_digests(f"{_function(job)[0].replace('.', '/')}.py", *loads)
 
 
-def perform(job: Job, folder: Path) -> list[Any]:
+def readings(shard: Job, rows: list[Row]) -> dict[str, tuple[float, float]]:
+    """The values in a shard's rows that have a trusted standard error, each with it. Some measures have none."""
+    module = importlib.import_module(f"gilbert_tails.{_function(shard)[0]}")
+    return dict(module.readings(rows, settings_as(Sampling, shard))) if hasattr(module, "readings") else {}
+
+
+def perform(job: Job, folder: Path, tools: dict[str, str] | None = None) -> list[Any]:
     module, name = _function(job)
     function = getattr(importlib.import_module(f"gilbert_tails.{module}"), name)
     kind = typing.get_type_hints(function).get("settings")
-    settings = [_settings(kind, job)] if kind else []
-    with tempfile.TemporaryDirectory() as scratch:
-        copies = {Path(scratch, name): path for name, path in job.sources.items() if is_below(name)}
-        for copy, path in copies.items():
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, copy)
-        try:
-            return list(function(Place(folder, job.inputs, job.outputs, Path(scratch)), *settings))
-        except InputError as error:
-            message = str(error)
-            for copy in sorted(copies, reverse=True):  # Users know their own files, not our copies.
-                message = message.replace(str(copy), str(copies[copy]))
-            raise type(error)(message) from None
+    settings = [settings_as(kind, job)] if kind else []
+    with copied(job.sources) as scratch:
+        place = Place(folder, job.inputs, job.outputs, scratch, {} if tools is None else tools)
+        return list(function(place, *settings))

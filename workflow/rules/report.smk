@@ -83,7 +83,7 @@ rule render:
 
 
 rule paper:
-    """Compile the PDF."""
+    """Compile the PDF. Its list of references is kept beside it as paper.bbl, for the audit."""
     input:
         files=build.rule("paper").sources,
         text=rules.render.output.tex,

@@ -1,22 +1,29 @@
-"""Whether two versions of a file say the same, in spite of the last bits in which machines differ."""
+"""How a stored file differs from the one derived again, apart from the last bits in which machines differ."""
 
 import csv
-import gzip
 import io
 import json
 import math
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
-import numpy as np
 from matplotlib.image import imread
-from pypdf import PdfReader, generic
 
+from gilbert_tails.audit import pages
+from gilbert_tails.audit.findings import some
+from gilbert_tails.report.latex import COMMENT
 from gilbert_tails.store.tables import Row
 
 _NEAR_ZERO = re.compile(r"z(_.*)?|pareto_k|cubes|deviation")  # Differences of larger terms lose relative precision.
-_ENCODING = re.compile(r"/(Length\d?|Filter|DecodeParms|PTEX\..*|Metadata|Version)")
+_VERSION = re.compile(r"\A(% Rendered .*; format version )\d+")
+_NUMBER = re.compile(r"-?[\d.]*\d")
+
+
+class Difference(NamedTuple):
+    what: str
+    explicable: bool  # whether another release or library could have made it
+    rows: Collection[str] = ()
 
 
 def same_value(first: Any, second: Any, field: str = "") -> bool:
@@ -31,55 +38,40 @@ def same_value(first: Any, second: Any, field: str = "") -> bool:
     return bool(first == second)
 
 
-def csv_rows(data: bytes) -> list[Row]:
-    return list(csv.DictReader(io.StringIO(data.decode())))
+def _is_judgement(column: str, stored: Row, fresh: Row) -> bool:
+    """A release decides for itself when to warn, and by how many standard errors to widen an interval, up to three."""
+    if column in ("ci_low", "ci_high"):
+        return bool(abs(stored[column] - fresh[column]) <= 3.001 * (fresh["std_error"] or 0))
+    return column in ("warnings", "warning_codes")
 
 
-def _objects(pdf: bytes) -> Iterator[object]:
-    """All that a PDF holds, in an order that does not depend on how the file is packed."""
-    seen: dict[int, int] = {}
-    pending: list[Any] = [PdfReader(io.BytesIO(pdf)).root_object]
-    while pending:
-        item = pending.pop()
-        if isinstance(item, generic.IndirectObject):
-            if item.idnum not in seen:
-                seen[item.idnum] = len(seen)
-                pending.append(item.get_object())
-            yield seen[item.idnum]
-        elif isinstance(item, generic.DictionaryObject):
-            yield (keys := sorted(key for key in item if not _ENCODING.fullmatch(key)))
-            pending += map(item.raw_get, keys)
-            if isinstance(item, generic.StreamObject):
-                yield item.get_data()
-        elif isinstance(item, generic.ArrayObject):
-            yield len(item)
-            pending += item
-        else:
-            yield repr(item)
+def of_rows(stored: list[Row], fresh: list[Row], from_samples: bool = False) -> Difference | None:
+    if len(stored) != len(fresh):
+        return Difference("the number of rows", False)
+    columns, rows, explicable = set(), set(), True
+    for theirs, ours in zip(stored, fresh, strict=True):
+        for column in (theirs.keys() | ours.keys()) - {"format_version"}:
+            if not same_value(theirs.get(column), ours.get(column), column):
+                columns.add(str(column))
+                rows.add(theirs.get("id", ""))
+                explicable &= column not in theirs or (from_samples and _is_judgement(column, theirs, ours))
+    return Difference(some(sorted(columns)), explicable, rows) if columns else None
 
 
-def same_pdf(first: bytes, second: bytes, tolerance: float = 0.0) -> bool:
-    """`tolerance` is for the coordinates of a drawing, in points."""
-
-    def close(one: object, other: object) -> bool:
-        if one == other or not (tolerance and isinstance(one, bytes) and isinstance(other, bytes)):
-            return one == other
-        ours, theirs = (re.split(rb"(?<!\S)(-?\d+(?:\.\d+)?)(?!\S)", stream) for stream in (one, other))
-        gaps = (abs(float(a) - float(b)) for a, b in zip(ours[1::2], theirs[1::2], strict=True))
-        return ours[::2] == theirs[::2] and max(gaps) <= tolerance
-
-    if first == second:
-        return True
-    ours, theirs = list(_objects(first)), list(_objects(second))
-    return len(ours) == len(theirs) and all(map(close, ours, theirs))
-
-
-def same_file(name: str, first: bytes, second: bytes) -> bool:
-    if first == second:
-        return True
-    if name.endswith(".pdf"):
-        return same_pdf(first, second, tolerance=1e-3)
-    if name.endswith(".png"):
-        ours, theirs = (imread(io.BytesIO(data)) for data in (first, second))
-        return ours.shape == theirs.shape and bool(np.abs(ours - theirs).max() < 0.03)
-    return name.endswith(".gz") and gzip.decompress(first) == gzip.decompress(second)
+def of_bytes(file: str, stored: bytes, fresh: bytes) -> Difference | None:
+    if stored == fresh:
+        return None
+    if file.endswith(".csv"):
+        tables = [csv.DictReader(io.StringIO(data.decode())) for data in (stored, fresh)]
+        if len(names := tables[0].fieldnames or ()) > len({*names}):
+            return Difference("its headings", False)
+        return of_rows(list(tables[0]), list(tables[1]))
+    if file.endswith(".tex"):
+        theirs, ours = (_VERSION.sub(r"\1", data.decode()) for data in (stored, fresh))
+        same_numbers = _NUMBER.findall(COMMENT.sub("", theirs)) == _NUMBER.findall(COMMENT.sub("", ours))
+        return Difference("its words" if same_numbers else "its numbers", same_numbers) if theirs != ours else None
+    if file.endswith(".png"):
+        alike = pages.look_alike(*((255 * imread(io.BytesIO(data))).astype("uint8") for data in (stored, fresh)))
+    else:
+        alike = not pages.differing_pages(stored, fresh)
+    return None if alike else Difference("how it looks", True)

@@ -1,7 +1,8 @@
-"""What an audit finds, and its verdict."""
+"""What an audit finds, and its outcome."""
 
 from dataclasses import dataclass, field
 
+PASSED, FAILED, UNCONFIRMED = "passed", "failed", "not confirmed"
 _MOST_SHOWN = 8
 
 
@@ -18,42 +19,35 @@ class Check:
     name: str
     detail: str  # what it compares; this depends on the results alone, not on where they are audited
     problems: list[Problem] = field(default_factory=list)
-    unchecked: list[str] = field(default_factory=list)  # what it could not compare, and why
+    unchecked: list[str] = field(default_factory=list)  # what it could not confirm, and why
     verifies: bool = True  # False for a mere note
     remarks: list[str] = field(default_factory=list)
 
     @property
     def status(self) -> str:
-        return "FAILED" if self.problems else "SKIP" if self.unchecked else "ok" if self.verifies else "note"
-
-    @property
-    def text(self) -> str:
-        return f"not checked: {some(self.unchecked, 4, '; ')}" if self.status == "SKIP" else self.detail
+        return "FAILED" if self.problems else "UNSURE" if self.unchecked else "ok" if self.verifies else "note"
 
 
-def passed(checks: list[Check]) -> bool:
-    return not any(check.problems for check in checks)
+def outcome(checks: list[Check]) -> str:
+    statuses = {check.status for check in checks}
+    return FAILED if "FAILED" in statuses else UNCONFIRMED if "UNSURE" in statuses else PASSED
 
 
 def verdict(checks: list[Check]) -> str:
-    skipped = [check.name for check in checks if check.unchecked]
-    gaps = ", ".join(name for name in skipped if name != "code")
-    if not passed(checks):
-        return "The audit failed." + f" Not checked in full: {gaps}." * bool(gaps)
-    if "code" in skipped:
-        return "The results are intact, and were made by other code." + f" Not checked in full: {gaps}." * bool(gaps)
-    return f"The audit passed, but these were not checked in full: {gaps}." if gaps else "The audit passed."
+    if outcome(checks) != UNCONFIRMED:
+        return f"The audit {outcome(checks)}."
+    return f"The results are not confirmed: {', '.join(check.name for check in checks if check.unchecked)}."
 
 
-def some(items: list[str], most: int = 3, between: str = ", ") -> str:
-    return between.join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+def some(items: list[str], most: int = 3) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
 def as_text(checks: list[Check]) -> str:
     lines = []
     for check in checks:
-        lines.append(f"{check.status:6}  {check.name}: {check.text}")
-        lines += [f"        {remark}" for remark in check.remarks]
+        lines.append(f"{check.status:6}  {check.name}: {check.detail}")
+        lines += [f"        {line}" for line in check.unchecked + check.remarks]
         for problem in check.problems[:_MOST_SHOWN]:
             lines += [
                 f"        {problem.file}: {problem.message}",

@@ -3,30 +3,32 @@
 from gilbert_tails.audit.findings import Check, Problem, some
 from gilbert_tails.audit.results import Results
 
+_LINE_ENDS = "; Git converts line ends unless .gitattributes says '* -text'"
 
-def _damage(results: Results, file: str) -> str | None:
-    record = results.records[file]
+
+def _damage(results: Results, file: str, expected: set[str]) -> str | None:
+    record = results.record(file)
     if results.digest(file) is None:
         return "is missing"
     if record is None:
         return "has no readable record in provenance/"
+    if file not in expected:
+        return "is recorded as a part of this study, but no job of the study makes it"
     if record.sha256 != results.digest(file):
-        return "has changed since it was written"
-    lost = [name for name, digest in record.job.source_digests.items() if digest != record.templates[name]]
-    return f"rests on {some(lost)}, whose copy in sources/ is damaged" if lost and record.format_version > 1 else None
+        return "has changed since it was written" + _LINE_ENDS * (".tex" in file and b"\r\n" in results.read(file))
+    if results.keeps_sources and record.job.source_digests != record.templates:
+        return "rests on a file whose copy in sources/ is damaged"
+    older = [] if file in results.extras else results.outdated_inputs(file)
+    return f"is stale: it was made from another version of {some(older)}" if older else None
 
 
-def check_hashes(results: Results) -> Check:
-    damaged = {file: message for file in results.records if (message := _damage(results, file))}
-    stale = {
-        file: f"is stale: it was made from another version of {some(older)}"
-        for file in results.records
-        if file not in damaged and file not in results.extras
-        if (older := [name for name in results.outdated_inputs(file) if name not in damaged])
-    }
+def check_hashes(results: Results, planned: list[str]) -> Check:
+    # Formats 1 and 2 have no paper.bbl. Without it, a paper with references is not confirmed.
+    files = {*results.records, *(file for file in planned if file != "paper.bbl" or results.digest(file))}
+    expected = {*planned, "study.json", *results.extras} if planned else files
+    found = [(file, message) for file in sorted(files) if (message := _damage(results, file, expected))]
     problems = [
         Problem(file, message, results.numbers_resting_on(file), f"restore the file, or {results.rebuild(file)}")
-        for file, message in (damaged | stale).items()
+        for file, message in sorted(found, key=lambda each: "stale" in each[1])  # Causes come before their effects.
     ]
-    count = len(results.records) - len(results.extras)
-    return Check("hashes", f"{count:,} files against their records and their inputs", problems)
+    return Check("hashes", f"{len(files - {*results.extras}):,} files against their records and inputs", problems)

@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from gilbert_tails.audit import trace
-from gilbert_tails.audit.findings import Check, passed, some, verdict
+from gilbert_tails.audit.findings import Check, outcome, some, verdict
 from gilbert_tails.audit.results import Results
 from gilbert_tails.report.formatting import text_of
 from gilbert_tails.store.files import FORMAT_VERSION
@@ -30,7 +30,7 @@ def _rule_graph(rules: dict[str, Any]) -> dict[str, tuple[int, float, list[str]]
     }
 
 
-def as_html(results: Results, checks: list[Check]) -> bytes:
+def as_html(results: Results, checks: list[Check], advice: str = "") -> bytes:
     jinja = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     jinja.globals.update(text_of=lambda row, field: "" if row[field] is None else text_of(row, field), some=some)
     rules = results.study.get("rules", {})
@@ -43,7 +43,8 @@ def as_html(results: Results, checks: list[Check]) -> bytes:
         format_version=FORMAT_VERSION,
         title=results.study.get("title", results.folder.name),
         command=results.command(),
-        passed=passed(checks),
+        outcome=outcome(checks),
+        advice=advice,
         verdict=verdict(checks),
         checks=checks,
         comparison=list(results.rows("comparison.parquet").values()),

@@ -1,4 +1,4 @@
-"""The frozen reference: writing it, and comparing a run with it."""
+"""A run against the frozen reference."""
 
 import math
 from pathlib import Path
@@ -8,8 +8,7 @@ from gilbert_tails.audit.findings import Check, some
 from gilbert_tails.audit.results import Results
 from gilbert_tails.errors import InputError
 from gilbert_tails.replication.verdicts import z_limit
-from gilbert_tails.store.files import file_digest, write_atomically
-from gilbert_tails.store.records import record_path
+from gilbert_tails.store.files import file_digest
 from gilbert_tails.store.tables import Row, read_rows
 from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.estimates import most_precise
@@ -18,35 +17,10 @@ from gilbert_tails.study.study import REFERENCE
 _ESTIMATES = "estimates.parquet"
 
 
-def _own_folder(folder: Path) -> Path:
+def reference_folder(folder: Path) -> Path:
     """The paper's reference is results/reference/; any other study's is a folder in there."""
     folder = folder.absolute()
     return folder.parent / REFERENCE / ("" if folder.name == "paper" else folder.name)
-
-
-def reference_file(folder: Path) -> Path | None:
-    candidates = (_own_folder(folder), folder.absolute().parent / REFERENCE, Path("results", REFERENCE))
-    return next((path / _ESTIMATES for path in candidates if (path / _ESTIMATES).is_file()), None)
-
-
-def _files(results: Results) -> set[Path]:
-    """All that an audit reads."""
-    folder, records = results.folder, results.records
-    paths = {path for file in records for path in (folder / file, record_path(folder, file))}
-    paths |= {path for record in records.values() if record for path in record.job.sources.values()}
-    return {path.relative_to(folder) for path in paths}
-
-
-def freeze(folder: Path) -> Path:
-    target, results = _own_folder(folder), Results(folder)
-    results.extras = [file for file in results.extras if file.startswith("audit.")]
-    files = _files(results)
-    outdated = _files(Results(target)) - files if (target / "study.json").exists() else set()
-    for file in files:
-        write_atomically(target / file, (folder / file).read_bytes())
-    for file in outdated:
-        (target / file).unlink(missing_ok=True)
-    return target
 
 
 def _z(ours: Row, frozen: Row) -> float:
@@ -59,7 +33,8 @@ def check_reference(results: Results) -> Check:
     def note(detail: str) -> Check:
         return Check("reference", detail, verifies=False)
 
-    file = reference_file(results.folder)
+    places = (reference_folder(results.folder), results.folder / ".." / REFERENCE, Path("results", REFERENCE))
+    file = next((place / _ESTIMATES for place in places if (place / _ESTIMATES).is_file()), None)
     if file is None:
         return note("there is no frozen reference beside these results")
     try:

@@ -1,25 +1,29 @@
 """A results folder as the audit and the trace read it."""
 
+import contextlib
+import functools
 import itertools
 import os
+import re
 import shlex
+from collections.abc import Collection, Iterator
 from functools import cached_property
+from importlib.metadata import version
 from pathlib import Path
 
-from gilbert_tails.audit.findings import Problem
+from gilbert_tails.audit.findings import Check, Problem
 from gilbert_tails.errors import InputError
-from gilbert_tails.store.files import NewerFormatError, file_digest, read_json, shown
-from gilbert_tails.store.records import Record, ancestry
+from gilbert_tails.store.files import NewerFormatError, file_digest, shown, unless_damaged
+from gilbert_tails.store.jobs import Job
+from gilbert_tails.store.records import Record, ancestry, read_record
 from gilbert_tails.store.tables import Row, read_rows
+from gilbert_tails.study.manifest import read_manifest
 from gilbert_tails.study.study import REFERENCE
+from gilbert_tails.tasks import code_of
 
 FINAL_FILES = ["paper.pdf", "numbers.parquet", "estimates.csv", "study.json"]
 _EXTRAS = ("audit.html", "audit.json", "arxiv.tar.gz")
-# Later formats add columns. These have been there since the first, and the audit cannot do without them.
-_NEEDED_COLUMNS = {
-    "numbers.parquet": ["text", "value", "source", "rule", "row", "field", "operands", "printed_in"],
-    "comparison.parquet": ["table", "z", "verdict"],
-}
+_LEDGER = ("text", "source", "rule", "row", "field", "printed_in")  # the columns of a number that are never empty
 
 
 class Results:
@@ -32,9 +36,12 @@ class Results:
             raise InputError(f"{folder} holds no built study; {advice}")
         self.folder = folder
         self.extras = [file for file in _EXTRAS if with_extras and (folder / file).exists()]
-        self._rows: dict[str, dict[str, Row]] = {}
-        self._resting: dict[frozenset[str], list[str]] = {}
-        self._digests: dict[str, str | None] = {}
+        self.derived: dict[str, bytes] = {}  # the texts and figures that the audit has derived so far
+        self.replacements: dict[str, bytes] = {}  # what it derived for each stored file that differs
+        self.record = functools.cache(lambda file: read_record(folder, file))
+        self.digest = functools.cache(lambda file: file_digest(folder / file))
+        self.rows = functools.cache(self._rows)
+        self._resting = functools.cache(self._find_resting)
 
     @cached_property
     def records(self) -> dict[str, Record | None]:
@@ -45,37 +52,32 @@ class Results:
 
     @cached_property
     def study(self) -> Row:
-        intact = (record := self.records["study.json"]) and record.sha256 == self.digest("study.json")
-        return read_json(self.folder / "study.json") if intact else {}
+        return read_manifest(self.folder / "study.json")
 
-    def digest(self, file: str) -> str | None:
-        if file not in self._digests:
-            self._digests[file] = file_digest(self.folder / file)
-        return self._digests[file]
+    @cached_property
+    def keeps_sources(self) -> bool:
+        """All formats but the first do."""
+        later = (record and record.format_version > 1 for record in self.records.values())
+        return (self.folder / "sources").exists() or any(later)
 
-    def rows(self, file: str) -> dict[str, Row]:
-        if file not in self._rows:
-            try:
-                self._rows[file] = {
-                    row["id"]: row for row in read_rows(self.folder / file, _NEEDED_COLUMNS.get(file, []))
-                }
-            except NewerFormatError:
-                raise
-            except (InputError, KeyError):
-                self._rows[file] = {}
-        return self._rows[file]
+    def read(self, file: str) -> bytes:
+        return (self.folder / file).read_bytes()
+
+    def text(self, file: str) -> str:
+        return self.read(file).decode(errors="replace") if self.digest(file) else ""
+
+    def _rows(self, file: str) -> dict[str, Row]:
+        with unless_damaged():
+            needed = ("id", *_LEDGER) if file == "numbers.parquet" else ("id",)
+            return {row["id"]: row for row in read_rows(self.folder / file) if all(row[key] for key in needed)}
+        return {}
 
     @property
     def numbers(self) -> dict[str, Row]:
         return self.rows("numbers.parquet")
 
-    def made_by(self, *tasks: str) -> list[Record]:
-        """One record for each job of these tasks."""
-        records = (record for record in self.records.values() if record and record.job.task in tasks)
-        return [*{record.job.outputs[0]: record for record in records}.values()]
-
     def outdated_inputs(self, file: str) -> list[str]:
-        record = self.records[file]
+        record = self.record(file)
         return [name for name, then in record.inputs.items() if then != self.digest(name)] if record else []
 
     @cached_property
@@ -113,58 +115,51 @@ class Results:
         targets = ["arxiv"] * (file == "arxiv.tar.gz") + ["freeze"] * self.is_frozen
         return f"rebuild with: {self.from_here(self.command(*targets))}"
 
-    def forged(self, file: str, message: str, numbers: list[str]) -> Problem:
-        """For a fault that the records do not show, so that a build would not repair it."""
-        return Problem(file, message, numbers, f"delete the file, and {self.rebuild(file)}")
+    def other_maker(self, job: Job, *libraries: str) -> str | None:
+        """A record may lie, so this never makes a check hold. It only tells "not confirmed" from "failed"."""
+        record = self.record(job.outputs[0])
+        if record and record.code != code_of(job):
+            return f"its record names other code, of version {record.libraries.get('gilbert-tails')}"
+        used = [(name, record.libraries[name]) for name in libraries if record and name in record.libraries]
+        return next((f"its record names {name} {then}" for name, then in used if then != version(name)), None)
 
-    @cached_property
-    def _read_by(self) -> dict[str, list[str]]:
-        """For each shard or experiment, the experiments that were made from it."""
-        readers: dict[str, list[str]] = {}
-        for file, record in self.records.items():
-            for name in record.inputs if record and file.startswith("experiments/") else ():
-                readers.setdefault(name, []).append(file)
-        return readers
+    def forged(self, file: str, message: str, numbers: list[str] | None = None) -> Problem:
+        """For a fault that the records do not show, so that a build would not repair it."""
+        next_step = f"delete the file, and {self.rebuild(file)}"
+        return Problem(file, message, numbers or self.numbers_resting_on(file), next_step)
+
+    @contextlib.contextmanager
+    def failing_on_error(self, check: Check, file: str, message: str) -> Iterator[None]:
+        try:
+            yield
+        except NewerFormatError:
+            raise
+        except Exception as error:  # Damaged files can break a task or a reader in any way.
+            check.problems.append(self.forged(file, f"{message}: {error}"))
+
+    def numbers_from(self, rows: Collection[str]) -> list[str]:
+        """Those that print one of these rows, or a comparison with one."""
+        compared, rows = self.rows("comparison.parquet").items(), {*rows}
+        rows |= {name for name, row in compared if rows & {row.get("ours_id"), row.get("reference_id")}}
+        return [name for name, entry in self.numbers.items() if rows & {name, *(row for _, row in origins(entry))}]
 
     def numbers_resting_on(self, *files: str) -> list[str]:
         """A shard stands for its experiment, so that thousands of damaged shards cost no more than one."""
-        shards = {file for file in files if file.startswith("shards/")}
-        key = frozenset({*files} - shards).union(*(self._read_by.get(shard, []) for shard in shards))
-        if key not in self._resting:
-            self._resting[key] = self._find_resting(key)
-        return self._resting[key]
+        return self._resting(frozenset(re.sub(r"^shards/(.*)/\d+", r"experiments/\1", file) for file in files))
 
-    def _find_resting(self, direct: frozenset[str]) -> list[str]:
-        if direct <= {"paper.pdf", "numbers.parquet"}:
+    def _find_resting(self, files: frozenset[str]) -> list[str]:
+        if files <= {"paper.pdf", "numbers.parquet"}:
             return list(self.numbers)
-        affected, pending = set(), list(direct)
-        for file in pending:
-            if file not in affected:
-                affected.add(file)
-                pending += self._read_by.get(file, [])
-        holders = [file for file in affected if file.startswith(("experiments/", "estimates.parquet"))]
-        touched = {name for file in holders for name in self.rows(file)}
-
-        def rests(source: str, row: str) -> bool:
-            if source == "comparison.parquet" and source not in direct:
-                compared = self.rows(source).get(row, {})
-                return not touched.isdisjoint([compared.get("ours_id"), compared.get("reference_id")])
-            return source in affected or row in touched
-
-        found = [
-            name
-            for name, entry in self.numbers.items()
-            if any(rests(*origin) for origin in origins(entry)) or not direct.isdisjoint(entry["printed_in"])
-        ]
-        # Only the first few are shown, so those that come straight from the damaged file lead.
-        return sorted(
-            found,
-            key=lambda name: (self.numbers[name]["source"] not in direct, self.numbers[name]["field"] != "estimate"),
-        )
+        readers = [file for file, record in self.records.items() if record and files & {*record.inputs}]
+        holders = {*files, *(file for file in readers if file.startswith("experiments/"))}
+        found = self.numbers_from({row for file in holders if file.endswith(".parquet") for row in self.rows(file)})
+        found += [name for name, entry in self.numbers.items() if files & {entry["source"], *entry["printed_in"]}]
+        # Only the first few are shown, so the estimates lead.
+        return sorted(dict.fromkeys(found), key=lambda name: self.numbers[name]["field"] != "estimate")
 
 
 def origins(entry: Row) -> list[tuple[str, str]]:
     """The stored rows behind a printed number, each as its file and id."""
-    if entry["operands"] is None:
+    if entry.get("operands") is None:
         return [(entry["source"], entry["row"])]
     return [(operand.partition("#")[0], operand.partition("#")[2]) for operand in entry["operands"]]

@@ -14,37 +14,23 @@ from gilbert_tails.study.study import load_study
 
 
 def _problems(results: Results, causes: dict[str, list[str]]) -> list[Problem]:
-    return [
-        Problem(
-            cause,
-            f"has changed, so these are stale: {some(sorted(files))}",
-            results.numbers_resting_on(*files),
-            f"undo the change, or {results.rebuild()}",
-        )
-        for cause, files in causes.items()
-    ]
+    stale, resting = "has changed, so these are stale: ", results.numbers_resting_on
+    step = f"undo the change, or {results.rebuild()}"
+    return [Problem(cause, stale + some(sorted(files)), resting(*files), step) for cause, files in causes.items()]
 
 
-def check_code(results: Results) -> Check:
-    """Other code is a fault only where a build would have replaced the results: in their project, in one release."""
+def _changed_code(results: Results) -> list[Problem]:
     records = {file: record for file, record in results.records.items() if record and file not in results.extras}
-    used = {pair for record in records.values() for pair in record.code.items()}
     causes: dict[str, list[str]] = {}
-    for source, digest in changed_code(used):
+    for source, digest in changed_code({pair for record in records.values() for pair in record.code.items()}):
         stale = [file for file, record in records.items() if record.code.get(source) == digest]
         causes.setdefault(f"gilbert_tails/{source}", []).extend(stale)
-    check = Check("code", f"{len(used)} source files against the installed package")
-    releases = sorted({str(record.libraries.get("gilbert-tails")) for record in records.values()})
-    installed = importlib.metadata.version("gilbert-tails")
-    same_release = installed in releases and any(record.format_version == FORMAT_VERSION for record in records.values())
-    if causes and not (results.is_live and same_release):
-        check.unchecked.append(
-            f"made by gilbert-tails {', '.join(releases)}, of whose source files {len(causes)} differ from "
-            f"the installed {installed}; that code also decided which estimates carry a warning"
-        )
-    else:
-        check.problems += _problems(results, causes)
-    return check
+    return _problems(results, causes)
+
+
+def _content(path: Path | None) -> bytes | None:
+    """Git may have converted the line ends of a project's files."""
+    return path.read_bytes().replace(b"\r\n", b"\n") if path and path.is_file() else None
 
 
 def _changes(results: Results, project: Path) -> list[Problem]:
@@ -59,8 +45,9 @@ def _changes(results: Results, project: Path) -> list[Problem]:
         file = job.outputs[0]
         if (record := results.records.get(file)) is None or file in results.extras:
             continue  # If the paper should rest on it, the job that ought to read it differs too.
-        now, then = job.source_digests, record.templates
-        edited = [name for name in then | now if then.get(name) != now.get(name)]
+        then, now = record.job.sources, job.sources
+        edited = [name for name in then | now if record.templates.get(name) != job.source_digests.get(name)]
+        edited = [name for name in edited if _content(then.get(name)) != _content(now.get(name))]
         for cause in edited or [config] * (not record.asks_the_same_as(job)):
             causes.setdefault(cause, []).append(file)
     if any(results.study.get(key) != getattr(study.config, key) for key in ("name", "title", "seed")):
@@ -68,12 +55,22 @@ def _changes(results: Results, project: Path) -> list[Problem]:
     return _problems(results, causes)
 
 
-def check_config(results: Results, other_code: bool) -> Check:
-    check = Check("config", f"{' '.join(results.study.get('config', []))} and the templates against what was run")
-    if results.project is None:
-        check.unchecked.append("the project and its config file are not here")
-    elif (changes := _changes(results, results.project)) and (other_code or results.is_frozen):
-        check.unchecked.append(f"these results are older than {some([problem.file for problem in changes])}")
+def check_project(results: Results) -> list[Check]:
+    """Results are stale only where a build would have replaced them: in their project, within one release."""
+    changed, record = _changed_code(results), results.record("paper.pdf")
+    made_by = record and (record.libraries.get("gilbert-tails"), record.format_version)
+    if changed and not (results.is_live and made_by == (importlib.metadata.version("gilbert-tails"), FORMAT_VERSION)):
+        code = Check("code", f"other code made these results: {len(changed)} source files differ", verifies=False)
     else:
-        check.problems += changes
-    return check
+        code = Check("code", "the installed source files against those that made the results", changed)
+    if results.project is None:
+        # A folder that stands in a project cannot name another config to get out of this check.
+        lost = ["study.json names a config that this project lacks"] * (results.folder / "../../Snakefile").exists()
+        return [code, Check("config", "not compared, since the project is not here", unchecked=lost, verifies=False)]
+    config = Check("config", f"{' '.join(results.study['config'])} and the templates against what was run")
+    with results.failing_on_error(config, "study.json", "names no config that can be read"):
+        if (changes := _changes(results, results.project)) and (changed or results.is_frozen):
+            config.unchecked.append(f"a build would now differ, owing to {some([each.file for each in changes])}")
+        else:
+            config.problems += changes
+    return [code, config]

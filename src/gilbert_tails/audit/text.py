@@ -1,6 +1,4 @@
-"""Each printed number against its row and the LaTeX. Unlike rendering again, this works for every release's results."""
-
-import re
+"""Each recorded number against its row and the LaTeX. This needs no template, so it serves every format."""
 
 from gilbert_tails.audit.content import same_value
 from gilbert_tails.audit.findings import Check, some
@@ -11,32 +9,30 @@ from gilbert_tails.report.numbers import FORMULAS
 from gilbert_tails.store.tables import Row
 
 
-def _true_to_its_row(results: Results, entry: Row) -> bool:
+def _true_to_its_row(results: Results, entry: Row, files: list[str]) -> bool:
     try:
-        rows, field = [results.rows(file)[row] for file, row in origins(entry)], entry["field"]
+        rows, field = [results.rows(file)[row] for file, row in origins(entry) if file in files], entry["field"]
         row = rows[0] if entry["operands"] is None else {field: FORMULAS[field](*rows)}
         return same_value([entry["text"], entry["value"]], [text_of(row, field), value_of(row, field)])
     except (LookupError, TypeError, ValueError):
         return False
 
 
-def _text(results: Results, file: str) -> str:
-    return (results.folder / file).read_text("utf-8", "replace") if results.digest(file) else ""
-
-
-def check_text(results: Results) -> Check:
-    problems = []
-    if wrong := [name for name, entry in results.numbers.items() if not _true_to_its_row(results, entry)]:
+def check_text(results: Results, files: list[str]) -> Check:
+    """`files` are those that the audit derives. A row from any other proves nothing."""
+    check = Check("text", f"{len(results.numbers):,} recorded numbers against their rows and the LaTeX")
+    if wrong := [name for name, entry in results.numbers.items() if not _true_to_its_row(results, entry, files)]:
         sources = sorted({file for name in wrong for file, _ in origins(results.numbers[name])})
-        problems.append(results.forged("numbers.parquet", f"does not say what {some(sources)} holds", wrong))
-    for file in ["paper.tex", *re.findall(r"\\input\{(tables/[^{}]+\.tex)\}", _text(results, "paper.tex"))]:
-        found = set(latex.TRACED.findall(_text(results, file)))
-        expected = {
-            latex.traced(entry["row"], entry["field"], entry["text"]): name
-            for name, entry in results.numbers.items()
-            if file in entry["printed_in"]
-        }
-        if strangers := found - expected.keys():
-            lost = [name for markup, name in expected.items() if markup not in found]
-            problems.append(results.forged(file, f"prints {min(strangers)}, which no estimate gives", lost))
-    return Check("text", f"{len(results.numbers):,} printed numbers against their rows and the LaTeX", problems)
+        check.problems.append(results.forged("numbers.parquet", f"does not say what {some(sources)} holds", wrong))
+    found = {file: set(latex.TRACED.findall(results.text(file))) for file in files if file.endswith(".tex")}
+    for file in ["paper.tex", *(file for file in found if rf"\input{{{file}}}" in results.text("paper.tex"))]:
+        entries = (entry for entry in results.numbers.values() if file in entry["printed_in"])
+        due = {entry["id"]: latex.traced(entry["row"], entry["field"], entry["text"]) for entry in entries}
+        lost = [name for name, markup in due.items() if markup not in found[file]]
+        if strangers := found[file] - {*due.values()}:
+            check.problems.append(results.forged(file, f"prints {min(strangers)}, which no estimate gives", lost))
+        elif lost and (file in results.replacements or not results.keeps_sources):
+            check.problems.append(results.forged(file, f"does not print {results.numbers[lost[0]]['text']}", lost))
+        elif lost:
+            check.remarks.append(f"the templates of {file} compute these, but do not print them: {some(lost)}")
+    return check

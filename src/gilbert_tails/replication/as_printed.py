@@ -69,5 +69,8 @@ def sample(place: Place, settings: Sampling) -> list[Any]:
     return blocks.sample(place, settings, _PrintedRun)
 
 
+readings = blocks.readings
+
+
 def merge(place: Place, settings: Merging) -> list[Any]:
     return [to_table([_evidence(row) for row in probability.estimate_rows(place, settings)])]

@@ -42,6 +42,7 @@ _BESIDE = {"\u031b": r"%s\kern-.16em\lower.25ex\hbox{\textquoteright}\kern-.06em
 # An accent is designed to stand over a letter of height 1ex, so it is lowered by that much onto what is below it.
 _STACKED = r"\vbox{\baselineskip-1em\lineskiplimit\maxdimen\lineskip-1.05ex\halign{\hfil##\hfil\cr%s\cr %s\cr}}"
 
+COMMENT = re.compile(r"(?<!\\)%.*")
 TRACED = re.compile(r"\\traced\{[^{}]*\}\{\w*\}\{(?:[^{}]|\{[^{}]*\})*\}")
 
 

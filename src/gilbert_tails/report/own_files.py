@@ -15,6 +15,10 @@ _NO_PROSE = (*PICTURES, *_STYLES, *_FONTS, ".bib", ".bbl")
 _LEFT_OVER = (".j2", ".aux", ".log", ".out", ".toc", ".blg", ".fls", ".fdb_latexmk", ".synctex.gz", ".bak", ".pyc", "~")
 
 
+def is_listed(name: str) -> bool:
+    return not (name.startswith(".") or name.endswith(_LEFT_OVER))
+
+
 def listed(folder: Path) -> dict[str, Path]:
     """By their names within the folder. Hidden files, results and what editors and LaTeX leave behind are skipped."""
     found = {}
@@ -22,7 +26,7 @@ def listed(folder: Path) -> dict[str, Path]:
         folders[:] = [
             name for name in folders if not (name.startswith(".") or any(Path(parent, name).glob("*/provenance/")))
         ]
-        for path in (Path(parent, name) for name in files if not (name.startswith(".") or name.endswith(_LEFT_OVER))):
+        for path in (Path(parent, name) for name in files if is_listed(name)):
             if path.is_file():
                 found[path.relative_to(folder).as_posix()] = path
     return dict(sorted(found.items()))

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from dataclasses import dataclass
 from pathlib import Path
 
 from gilbert_tails.errors import InputError, suggest
@@ -34,18 +35,37 @@ def template_folders(study: Study) -> tuple[Path, ...]:
     return (*([study.templates] if study.templates else []), *standard, SHIPPED / "paper/shared")
 
 
+@dataclass(frozen=True)
+class Outline:
+    """All that the report's jobs depend on. A build takes it from the config, and an audit from the results."""
+
+    folders: tuple[Path, ...]
+    title: str
+    links: bool
+    measures: dict[str, str]  # of each experiment
+    has_costs: bool
+    figures: dict[str, Job]
+
+
 def plan_report(study: Study) -> list[Job]:
-    folders, config = template_folders(study), study.config
-    data = {name: experiment_file(name) for name in study.experiments} | {"comparison": "comparison.parquet"}
-    data |= {"costs": "costs.parquet"} if study.costs else {}
+    config, folders = study.config, template_folders(study)
+    return plan_documents(
+        Outline(folders, config.title, config.links, study.measures, bool(study.costs), _figures(study))
+    )
+
+
+def plan_documents(outline: Outline) -> list[Job]:
+    folders, figures = outline.folders, outline.figures
+    data = {name: experiment_file(name) for name in outline.measures} | {"comparison": "comparison.parquet"}
+    data |= {"costs": "costs.parquet"} if outline.has_costs else {}
     own = own_files.listed(folders[0])
     texts = {name: own_files.text_of(path) for name, path in own.items() if name.endswith((".tex", ".bib", ".bbl"))}
     _refuse_typed_results(folders, own, texts)
-    tables, figures = _tables(study, data), _figures(study)
+    tables = _tables(outline, data)
     context = {
-        "title": config.title,
-        "links": config.links,
-        "measures": {name: experiment.measure for name, experiment in study.experiments.items()},
+        "title": outline.title,
+        "links": outline.links,
+        "measures": outline.measures,
         "tables": list(tables),
         "figures": {name: job.parameters.get("plot", "own") for name, job in figures.items()},
     }
@@ -91,9 +111,9 @@ def _inspect(folders: tuple[Path, ...], template: str, data: dict[str, str]) -> 
     return needs
 
 
-def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
+def _tables(outline: Outline, data: dict[str, str]) -> dict[str, Job]:
     """One for each template in tables/; without any, one for each experiment."""
-    folders = template_folders(study)
+    folders = outline.folders
 
     def job(name: str, template: str, context: dict[str, str]) -> Job:
         needs = _inspect(folders, template, data)
@@ -105,8 +125,9 @@ def _tables(study: Study, data: dict[str, str]) -> dict[str, Job]:
     if files := _table_templates(folders[0]):
         return {(name := Path(file).name.removesuffix(templates.SUFFIX)): job(name, file, {}) for file in files}
     return {
-        name: job(name, f"{study.experiments[name].measure}{templates.SUFFIX}", {"experiment": name})
-        for name in study.measuring("probability", "quantiles", "coverage", "p_values")
+        name: job(name, f"{measure}{templates.SUFFIX}", {"experiment": name})
+        for name, measure in outline.measures.items()
+        if measure in ("probability", "quantiles", "coverage", "p_values")
     }
 
 

@@ -34,15 +34,16 @@ def _ledger(place: Place, rule: str) -> numbers.Ledger:
     return numbers.Ledger(place.outputs[0], rules.__getitem__)
 
 
-def _render(place: Place, settings: Rendering, ledger: numbers.Ledger, marked: bool, **context: Any) -> str:
+def _render(place: Place, settings: Rendering, ledger: numbers.Ledger, marked: bool, **functions: Any) -> str:
     data = {name: numbers.load_rows(place.folder, file) for name, file in settings.data.items()}
     templates.inspect((place.sources,), settings.template)  # The audit relies on this to find typed results.
     jinja = templates.environment((place.sources,))
     if marked:
         jinja.add_extension(origins.Marks)
     # Globals, unlike a context, also reach imported macros.
-    jinja.globals.update(number=ledger.number, derive=numbers.derive, data=SimpleNamespace(**data))
-    jinja.globals.update(settings.context, rows_of=data.__getitem__, **context)
+    jinja.globals.update(jinja.read_only(settings.context), data=SimpleNamespace(**jinja.read_only(data)))
+    functions |= {"number": ledger.number, "derive": numbers.derive, "rows_of": data.__getitem__}
+    jinja.globals.update({name: jinja.giving_read_only(function) for name, function in functions.items()})
     try:
         text = jinja.get_template(settings.template).render()
     except Exception as error:

@@ -3,14 +3,14 @@
 import contextlib
 import functools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import jinja2
 from jinja2 import meta, nodes
-from jinja2.sandbox import SandboxedEnvironment
+from jinja2.sandbox import SandboxedEnvironment, modifies_known_mutable
 from markupsafe import Markup
 
 from gilbert_tails.doubts import GISTS
@@ -20,6 +20,7 @@ from gilbert_tails.report.typed_numbers import printable_text, refuse, typed_num
 from gilbert_tails.store.files import short_digest, shown
 from gilbert_tails.study.config.reading import read_text
 
+Given = TypeVar("Given")
 SUFFIX = ".tex.j2"
 MACROS = f"numbers{SUFFIX}"
 _UNTRACED = "this value would be printed without a trace; use number(row, field)"
@@ -51,8 +52,30 @@ class _Unprintable(float):
         raise InputError(_UNTRACED)
 
 
-class _Environment(SandboxedEnvironment):
-    """An audit renders other people's templates, so they must not reach Python."""
+class Sandbox(SandboxedEnvironment):
+    """An audit renders other people's templates, so they must not reach Python, or change what they are given."""
+
+    @functools.cached_property
+    def _given(self) -> dict[int, object]:
+        return {}
+
+    def read_only(self, value: Given) -> Given:
+        """Protect a value and all that it holds. The lists and mappings that a template makes stay its own."""
+        pending: list[object] = [value]
+        for item in pending:
+            if isinstance(item, dict | list) and id(item) not in self._given:
+                self._given[id(item)] = item
+                pending += item.values() if isinstance(item, dict) else item
+        return value
+
+    def giving_read_only(self, function: Callable[..., Given]) -> Callable[..., Given]:
+        return lambda *arguments, **named: self.read_only(function(*arguments, **named))
+
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        if obj is dict:  # as in dict.update(row, ...)
+            return attr == "fromkeys"
+        changes_ours = id(obj) in self._given and modifies_known_mutable(obj, attr)
+        return not changes_ours and super().is_safe_attribute(obj, attr, value)
 
     def getattr(self, obj: Any, attribute: str) -> Any:
         value = super().getattr(obj, attribute)
@@ -68,12 +91,12 @@ def find(folders: tuple[Path, ...], name: str) -> Path | None:
     return next((folder / name for folder in folders if ".." not in name and (folder / name).is_file()), None)
 
 
-def environment(folders: tuple[Path, ...]) -> jinja2.Environment:
+def environment(folders: tuple[Path, ...]) -> Sandbox:
     def load(name: str) -> tuple[str, str, None] | None:
         path = find(folders, name)
         return (_protect_latex(read_text(path)), str(path), None) if path else None
 
-    jinja = _Environment(
+    jinja = Sandbox(
         "<%", "%>", "<<", ">>", "<#", "#>",
         loader=jinja2.FunctionLoader(load),
         undefined=jinja2.StrictUndefined,
@@ -84,7 +107,7 @@ def environment(folders: tuple[Path, ...]) -> jinja2.Environment:
         autoescape=True,  # so that macros return Markup; `_as_latex` leaves nothing to escape as HTML
     )  # fmt: skip
     del jinja.filters["format"], jinja.filters["round"]  # Digits are set by `number`.
-    jinja.globals["warning_gists"] = GISTS
+    jinja.globals["warning_gists"] = jinja.read_only(GISTS)
     jinja.filters["window"] = lambda sides: Markup(latex.window(sides))
     jinja.filters["event"] = lambda text: Markup(latex.event(text))
     return jinja

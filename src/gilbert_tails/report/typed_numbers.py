@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from gilbert_tails.errors import InputError
 
 _ARGUMENT = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+CONSTANT = re.compile(rf"\\constant\s*({_ARGUMENT})")
 _OPTIONS = r"\*?(?:\s*\[[^\]]*\])*\s*"
 _UNIT = r"(?:pt|bp|pc|sp|em|ex|mm|cm|in|mu|fill?)\b(?![ ][a-z])|\\[a-z]*(?:width|height|skip|size|sep|indent)\b"
 _LABEL = r"\(?(?:[A-Z]\.?)?[1-9]\d{0,2}(?:\.\d{1,2})*[a-z]?\)?(?!\.?\d|[eE][+-]?\d|\s*\\%)"

@@ -1,19 +1,34 @@
 """Files as bytes: digests, atomic writes and versioned JSON."""
 
+import contextlib
 import hashlib
 import json
 import os
+import shutil
+import tempfile
 import uuid
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from gilbert_tails.errors import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class NewerFormatError(InputError):
     """Such a file is never read, and never overwritten."""
+
+
+@contextlib.contextmanager
+def unless_damaged() -> Iterator[None]:
+    """Leave the block if a stored file lacks something, or has something of the wrong kind."""
+    try:
+        yield
+    except NewerFormatError:
+        raise
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return
 
 
 def check_version(version: object, path: Path) -> None:
@@ -66,6 +81,23 @@ def write_atomically(path: Path, data: bytes) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         temporary.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def copied(files: Mapping[str, Path]) -> Iterator[Path]:
+    """A scratch folder with a copy of each file under its name. An `InputError` names the originals instead."""
+    with tempfile.TemporaryDirectory() as scratch:
+        copies = {Path(scratch, name): path for name, path in files.items() if is_below(name)}
+        for copy, path in copies.items():
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)
+        try:
+            yield Path(scratch)
+        except InputError as error:
+            message = str(error)
+            for copy in sorted(copies, reverse=True):
+                message = message.replace(str(copy), str(copies[copy]))
+            raise type(error)(message) from None
 
 
 def json_bytes(content: dict[str, Any]) -> bytes:

@@ -33,6 +33,7 @@ class Place:
     inputs: list[str]
     outputs: list[str]
     sources: Path  # a scratch folder with a copy of each of the job's sources, under its name
+    tools: dict[str, str] = field(default_factory=dict)  # The task adds the version of any program that it runs.
 
 
 def experiment_file(name: str) -> str:

@@ -7,14 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gilbert_tails.errors import InputError
 from gilbert_tails.store.files import (
-    NewerFormatError,
     digest,
     file_digest,
     is_below,
     json_bytes,
     read_json,
+    unless_damaged,
     write_atomically,
 )
 from gilbert_tails.store.jobs import Job
@@ -50,7 +49,7 @@ def source_digest(code: dict[str, str], templates: dict[str, str]) -> str:
     return digest([code, templates])[:16]
 
 
-def describe(job: Job, code: dict[str, str], inputs: dict[str, str | None]) -> dict[str, Any]:
+def describe(job: Job, code: dict[str, str], inputs: dict[str, str | None], tools: dict[str, str]) -> dict[str, Any]:
     """The record of what a job has just computed, but for the digest of the file itself."""
     loaded = ["gilbert-tails", *(name for name in _LIBRARIES if name in sys.modules)]
     return {
@@ -63,7 +62,8 @@ def describe(job: Job, code: dict[str, str], inputs: dict[str, str | None]) -> d
         "code": code,
         "templates": job.source_digests,
         "libraries": {"python": platform.python_version()}
-        | {name: importlib.metadata.version(name) for name in loaded},
+        | {name: importlib.metadata.version(name) for name in loaded}
+        | tools,
         "inputs": inputs,
     }
 
@@ -93,19 +93,17 @@ def _from_format_1(kept: dict[str, Any]) -> dict[str, Any]:
 
 def read_record(folder: Path, file: str) -> Record | None:
     """None if the record is missing or damaged."""
-    try:
+    with unless_damaged():
         kept = read_json(record_path(folder, file))
         kept = _from_format_1(kept) if kept["format_version"] == 1 else kept
         code, templates, inputs, libraries = (dict(kept[key]) for key in ("code", "templates", "inputs", "libraries"))
-        if file not in kept["outputs"] or not all(map(is_below, [*kept["outputs"], *inputs, *templates.values()])):
+        names = [*kept["outputs"], *inputs, *code, *templates, *templates.values()]
+        if file not in kept["outputs"] or not all(map(is_below, names)) or not isinstance(kept["task"], str):
             return None
         sources = {name: source_path(folder, each) for name, each in templates.items()}
         job = Job(kept["task"], kept["outputs"], [*inputs], dict(kept["parameters"]), sources)
-        return Record(job, code, templates, inputs, libraries, kept["sha256"], kept["format_version"])
-    except NewerFormatError:
-        raise
-    except (InputError, AttributeError, KeyError, TypeError, ValueError):
-        return None
+        return Record(job, code, templates, inputs, libraries, str(kept["sha256"]), kept["format_version"])
+    return None
 
 
 def ancestry(folder: Path, *files: str, deep: bool = True) -> dict[str, Record | None]:

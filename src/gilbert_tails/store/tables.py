@@ -40,8 +40,8 @@ def parquet_bytes(content: pa.Table, provenance: dict[str, Any]) -> bytes:
     return bytes(sink.getvalue().to_pybytes())
 
 
-def read_rows(path: Path, needed: Sequence[str] = ()) -> list[Row]:
-    """A file of an earlier format lacks the columns that were added since, but it must have the `needed` ones."""
+def read_rows(path: Path) -> list[Row]:
+    """A file of an earlier format lacks the columns that were added since."""
     try:
         with path.open("rb") as file:
             content = pq.ParquetFile(file).read(use_threads=False)
@@ -50,8 +50,6 @@ def read_rows(path: Path, needed: Sequence[str] = ()) -> list[Row]:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or 'it is not parquet'}") from None
     version = (content.schema.metadata or {}).get(b"format_version", b"")
     check_version(int(version) if version.isdigit() else None, path)
-    if not set(needed) <= set(content.column_names):
-        raise InputError(f"{path} does not have the columns of its format")
     return rows
 
 

@@ -2,8 +2,12 @@
 
 import dataclasses
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
-from gilbert_tails.store.files import json_bytes
+from pydantic import TypeAdapter
+
+from gilbert_tails.store.files import json_bytes, read_json, unless_damaged
 from gilbert_tails.store.jobs import Place
 
 
@@ -30,3 +34,10 @@ class Manifest:
 
 def write(place: Place, settings: Manifest) -> list[bytes]:
     return [json_bytes(dataclasses.asdict(settings))]
+
+
+def read_manifest(path: Path) -> dict[str, Any]:
+    """Empty if the file is missing or damaged."""
+    with unless_damaged():
+        return dataclasses.asdict(TypeAdapter(Manifest).validate_python(read_json(path)))
+    return {}

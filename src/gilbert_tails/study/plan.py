@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 from gilbert_tails.estimators import registry, stopping
 from gilbert_tails.estimators.sampler import sample_work
@@ -28,12 +29,21 @@ def plan_estimates(study: Study) -> list[Job]:
         inputs += [experiment_file(experiment.reference)] if experiment.reference else []
         settings = Merging(experiment.measure, study.config.seed, study.cases[name], experiment.levels)
         jobs += [*shards, plan_job("merge", inputs, settings, experiment=name)]
-    compared = ["estimates.parquet", *map(experiment_file, study.measuring("quantiles"))]
+    published = {"published.yaml": study.published} if study.published else {}
+    costs = {"costs.yaml": study.costs} if study.costs else {}
+    return jobs + plan_summaries(study.measures, published, costs)
+
+
+def plan_summaries(measures: dict[str, str], published: dict[str, Path], costs: dict[str, Path]) -> list[Job]:
+    """The files that span experiments. `measures` has each experiment's measure, and the others are sources."""
+
+    def rows_of(wanted: str) -> list[str]:
+        return [experiment_file(name) for name, measure in measures.items() if measure == wanted]
+
     return [
-        *jobs,
-        plan_job("estimates", [*map(experiment_file, study.measuring("probability"))]),
-        plan_job("compare", compared, sources={"published.yaml": study.published} if study.published else {}),
-        *([plan_job("costs", sources={"costs.yaml": study.costs})] if study.costs else []),
+        plan_job("estimates", rows_of("probability")),
+        plan_job("compare", ["estimates.parquet", *rows_of("quantiles")], sources=published),
+        *([plan_job("costs", sources=costs)] if costs else []),
     ]
 
 

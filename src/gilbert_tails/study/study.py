@@ -34,6 +34,10 @@ class Study:
     published: Path | None
     costs: Path | None
 
+    @property
+    def measures(self) -> dict[str, str]:
+        return {name: experiment.measure for name, experiment in self.experiments.items()}
+
     def measuring(self, *measures: str) -> list[str]:
         return [name for name, experiment in self.experiments.items() if experiment.measure in measures]
 

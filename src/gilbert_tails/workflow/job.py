@@ -22,14 +22,15 @@ def carry_out(job: Job, folder: Path) -> None:
         if record is None or record.sha256 != digest:
             raise InputError(f"{folder / file} does not match its record; build again to repair it")
     code, sources = code_of(job), job.source_digests
-    products = perform(job, folder)
+    tools: dict[str, str] = {}
+    products = perform(job, folder, tools)
     for name, path in job.sources.items():
         write_atomically(records.source_path(folder, sources[name]), path.read_bytes())
     changed = [file for file, _ in changed_code(code.items())]
     changed += [str(path) for name, path in job.sources.items() if short_digest(path) != sources[name]]
     if changed:
         raise InputError(f"{changed[0]} changed during the run; build again")
-    made = records.describe(job, code, inputs)
+    made = records.describe(job, code, inputs, tools)
     for file, product in zip(job.outputs, products, strict=True):
         records.store(folder, file, product if isinstance(product, bytes) else parquet_bytes(product, made), made)
 
@@ -52,6 +53,7 @@ def _read(arguments: list[str]) -> tuple[Job, Path]:
         raise InputError(
             f"{error}; `gilbert-tails build --dry-run --printshellcmds` shows each job's command"
         ) from None
+    outputs += [file for file in TASKS[given.task].beside if file not in outputs]
     return Job(given.task, outputs, inputs, parameters, sources), folder
 
 

@@ -2,10 +2,11 @@
 
 import dataclasses
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from gilbert_tails.estimators import stopping
+from gilbert_tails.estimators.conclusion import conclude
 from gilbert_tails.estimators.streams import Run
 from gilbert_tails.estimators.summary import Summary
 from gilbert_tails.store.jobs import Place
@@ -36,11 +37,25 @@ def sample(place: Place, settings: Sampling, run_type: type[Run] = Run) -> list[
     return [to_table(rows)]
 
 
-def running_totals(place: Place) -> Iterator[tuple[Row, Summary]]:
-    """Each block's row, and the summary of its case so far. Shards are read one at a time."""
+def _accumulate(rows: Iterable[Row]) -> Iterator[tuple[Row, Summary]]:
+    """Each block's row, and the summary of its case so far."""
     totals: dict[str, Summary] = {}
-    for file in place.inputs:
-        for row in read_rows(place.folder / file):
-            block = Summary(**{name: row[name] for name in _MOMENTS}, log_largest=tuple(row["log_largest"] or ()))
-            totals[row["case"]] = totals.get(row["case"], Summary()) + block
-            yield row, totals[row["case"]]
+    for row in rows:
+        block = Summary(**{name: row[name] for name in _MOMENTS}, log_largest=tuple(row["log_largest"] or ()))
+        totals[row["case"]] = totals.get(row["case"], Summary()) + block
+        yield row, totals[row["case"]]
+
+
+def running_totals(place: Place) -> Iterator[tuple[Row, Summary]]:
+    """Shards are read one at a time."""
+    return _accumulate(row for file in place.inputs for row in read_rows(place.folder / file))
+
+
+def readings(rows: list[Row], settings: Sampling) -> Iterator[tuple[str, tuple[float, float]]]:
+    """The logarithm of each case's estimate."""
+    totals = {row["case"]: (row, total) for row, total in _accumulate(rows)}
+    for case in (piece.case for piece in settings.pieces):
+        row, total = totals[case.id]
+        result = conclude(case.question, row["method"], settings.seed, json.loads(row["settings"]), total)
+        if result.rel_error and set(result.warning_codes) <= {"underflow"}:
+            yield case.id, (total.log_mean, result.rel_error)

@@ -1,6 +1,8 @@
 """The p-values of a data file. One job samples them all, exactly as `p_values()` does."""
 
 import dataclasses
+import math
+from collections.abc import Iterator
 from typing import Any
 
 from gilbert_tails import values
@@ -11,8 +13,10 @@ from gilbert_tails.patterns.pattern import load_pattern
 from gilbert_tails.patterns.plot import MOST_EDGES, strongest
 from gilbert_tails.store.files import file_digest
 from gilbert_tails.store.jobs import Place
-from gilbert_tails.store.tables import read_rows, to_table
+from gilbert_tails.store.tables import Row, read_rows, to_table
 from gilbert_tails.study.cases import Merging, Sampling
+
+_NOT_OF_THE_SAMPLES = {"underflow", "ties", "rounding", "duplicates", "header"}  # among the codes of warnings
 
 
 def sample(place: Place, settings: Sampling) -> list[Any]:
@@ -21,6 +25,14 @@ def sample(place: Place, settings: Sampling) -> list[Any]:
     file = place.sources / arguments.pop("data")
     rows = p_values(file, radius=arguments.pop("radii"), seed=settings.seed, **arguments)
     return [to_table([row.to_dict() | {"data_sha256": file_digest(file)} for row in rows])]
+
+
+def readings(rows: list[Row], settings: Sampling) -> Iterator[tuple[str, tuple[float, float]]]:
+    """The logarithm of the smaller p-value at each radius."""
+    for row in rows:
+        tail = min(("low", "high"), key=lambda tail: row[f"p_{tail}"])
+        if row[f"p_{tail}_rel_error"] and set(row["warning_codes"]) <= _NOT_OF_THE_SAMPLES:
+            yield f"p_{tail} at {row['radius']}", (row[f"log10_p_{tail}"] * math.log(10), row[f"p_{tail}_rel_error"])
 
 
 def merge(place: Place, settings: Merging) -> list[Any]:

@@ -1,6 +1,7 @@
 """Quantiles of the edge count, from its histogram under crude sampling."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,14 @@ def sample(place: Place, settings: Sampling) -> list[Any]:
             histogram.update(edge_counts(question.model, rng, min(size, piece.stop - start))[0].tolist())
         rows += [{"case": piece.case.id, "edges": edges, "count": histogram[edges]} for edges in sorted(histogram)]
     return [to_table(rows)]
+
+
+def readings(rows: list[Row], settings: Sampling) -> Iterator[tuple[str, tuple[float, float]]]:
+    """Each case's mean number of edges."""
+    for name in (piece.case.id for piece in settings.pieces):
+        edges, counts = np.array([(row["edges"], row["count"]) for row in rows if row["case"] == name]).T
+        if len(edges) > 1:
+            yield name, (np.average(edges, weights=counts), np.sqrt(np.cov(edges, fweights=counts) / counts.sum()))
 
 
 def merge(place: Place, settings: Merging) -> list[Any]:

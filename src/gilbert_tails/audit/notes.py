@@ -1,0 +1,50 @@
+"""What a reader should know beside the checks. None of it changes the outcome."""
+
+from collections import Counter
+
+from gilbert_tails.audit.findings import Check, some
+from gilbert_tails.audit.results import Results
+from gilbert_tails.doubts import GISTS
+from gilbert_tails.report import latex, own_files
+from gilbert_tails.report.typed_numbers import CONSTANT
+from gilbert_tails.store.jobs import Job
+
+
+def untraced(results: Results, paper: Job) -> Check:
+    own = [name for name in paper.sources if own_files.is_listed(name)]
+    texts = [results.text(file) for file in paper.inputs if file.endswith(".tex")]
+    texts += [own_files.text_of(paper.sources[name]) for name in own if name.endswith(".tex")]
+    kinds = {
+        "constants": [each[1:-1] for each in dict.fromkeys(CONSTANT.findall(latex.COMMENT.sub("", "\n".join(texts))))],
+        "the author's pictures": [name for name in own if name.lower().endswith(own_files.PICTURES)],
+        "the author's styles and other files": [name for name in own if not name.lower().endswith(own_files.PICTURES)],
+        "the list of references": ["paper.bbl"] * bool(latex.COMMENT.sub("", results.text("paper.bbl")).strip()),
+    }
+    remarks = [f"{kind}: {', '.join(items)}" for kind, items in kinds.items() if items]
+    detail = "no sample stands behind the author's own words" + ", or behind these" * bool(remarks)
+    return Check("not traced", detail, verifies=False, remarks=remarks)
+
+
+def left_over(results: Results, jobs: list[Job]) -> list[Check]:
+    """A build deletes nothing, so the files of an experiment stay when the config drops it."""
+    paths = (path for kind in ("experiments", "tables", "figures") for path in results.folder.glob(f"{kind}/[!.]*"))
+    files = {f"{path.parent.name}/{path.name}" for path in paths}.difference(*(job.outputs for job in jobs))
+    return [Check("left over", f"not used, and not checked: {some(sorted(files))}", verifies=False)] if files else []
+
+
+def published(results: Results) -> list[Check]:
+    verdicts = Counter(row.get("verdict") for row in results.rows("comparison.parquet").values())
+    detail = "; ".join(f"{name}: {count}" for name, count in verdicts.most_common())
+    return [Check("published values", detail, verifies=False)] if verdicts else []
+
+
+def warnings(results: Results, jobs: list[Job]) -> Check:
+    tested = [job.outputs[0] for job in jobs if job.task == "merge" and "pattern" in job.parameters]
+    estimates = {name: row for file in ("estimates.parquet", *tested) for name, row in results.rows(file).items()}
+    warned = [
+        f"{name}: {'; '.join(GISTS.get(each, each) for each in row.get('warning_codes') or row['warnings'])}"
+        for name, row in estimates.items()
+        if row.get("warnings")
+    ]
+    detail = f"{len(warned)} of {len(estimates)} estimates should not be taken at face value"
+    return Check("warnings", detail, verifies=False, remarks=warned)
