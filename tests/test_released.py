@@ -44,7 +44,7 @@ def test_forgeries_in_their_results_fail(tmp_path, version, experiment):
     released.edit_rows(f"{FOLDER}/experiments/{experiment}.parquet", "ci_high", lambda value: value * 2)
     table = tmp_path / FOLDER / f"tables/{experiment}.tex"
     last = re.findall(r"\\traced\{[^{}]*\}\{estimate\}", table.read_text())[-1]
-    table.write_text(table.read_text().replace(last, ""))
+    table.write_text(table.read_text().replace(last, r"\ensuremath"))
     number = next(row["text"] for row in released.rows(f"{FOLDER}/numbers.parquet") if "±" in row["text"])
     forging.overdraw(tmp_path / FOLDER, forging.leading_decimal(number))
     released.forge_records(FOLDER)
