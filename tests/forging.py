@@ -7,7 +7,7 @@ import shutil
 import pypdfium2
 from pypdf import PdfReader, PdfWriter
 from pypdf.annotations import FreeText
-from pypdf.generic import DictionaryObject, NameObject, StreamObject
+from pypdf.generic import DictionaryObject, NameObject, StreamObject, read_object
 
 from gilbert_tails.report import tex
 from gilbert_tails.store.records import read_record
@@ -37,11 +37,15 @@ def recompile(folder, change=lambda text: text, figures=None):
     """Put in place of the PDF one from the folder's LaTeX, each file changed on the way."""
     files = {name: path.read_bytes() for name, path in read_record(folder, "paper.pdf").job.sources.items()}
     for path in (*folder.glob("paper.[tb]*"), *folder.glob("tables/*.tex")):
-        files[str(path.relative_to(folder))] = change(path.read_text()).encode()
+        files[str(path.relative_to(folder))] = change(path.read_bytes().decode()).encode()
     files |= {f"figures/{path.name}": path.read_bytes() for path in folder.glob("figures/*.pdf")} | (figures or {})
     with tex.latexmk(files, bibtex=False) as run:
         assert not run.failed, run.log
         shutil.copy(run.folder / "paper.pdf", folder)
+
+
+def pdf_object(text):
+    return read_object(io.BytesIO(f"{text} ".encode()), None)
 
 
 def overdraw(folder, number, how="text", place=-1):
@@ -57,14 +61,17 @@ def overdraw(folder, number, how="text", place=-1):
         ink = f"BT /Forged {1.45 * (top - bottom)} Tf {left} {bottom} Td ({digit}) Tj ET"
         if how == "drawing":  # a 7 that no text betrays
             ink = f"0.6 w {left} {top - 0.3} m {right} {top - 0.3} l {left + 1} {bottom} l S"
-        cover = PdfWriter().add_blank_page(600, 900)
-        font = {"/Type": "/Font", "/Subtype": "/Type1", "/BaseFont": "/Times-Roman"}
-        fonts = {NameObject("/Forged"): DictionaryObject({NameObject(k): NameObject(v) for k, v in font.items()})}
-        cover[NameObject("/Resources")] = DictionaryObject({NameObject("/Font"): DictionaryObject(fonts)})
-        cover[NameObject("/Contents")] = StreamObject()
-        box = f"{left - 0.2} {bottom - 0.2} {right - left + 0.4} {top - bottom + 0.4}"
-        cover["/Contents"].set_data(f"1 g {box} re f 0 g {ink}".encode())
-        writer.pages[page].merge_page(cover)
+        ink = f"1 g {left - 0.2} {bottom - 0.2} {right - left + 0.4} {top - bottom + 0.4} re f 0 g {ink}"
+        resources = writer.pages[page]["/Resources"]
+        resources["/Font"][NameObject("/Forged")] = pdf_object("<</Type /Font /Subtype /Type1 /BaseFont /Times-Roman>>")
+        if how == "in print":
+            usage = "<</Type /OCG /Name (a) /Usage <</View <</ViewState /OFF>> /Print <</PrintState /ON>> >> >>"
+            layer = writer._add_object(pdf_object(usage))
+            resources[NameObject("/Properties")] = DictionaryObject({NameObject("/Layer"): layer})
+            ink = f"/OC /Layer BDC {ink} EMC"
+        content = StreamObject()
+        content.set_data(b"q " + writer.pages[page].get_contents().get_data() + f" Q {ink}".encode())
+        writer.pages[page][NameObject("/Contents")] = writer._add_object(content)
     writer.write(folder / "paper.pdf")
 
 

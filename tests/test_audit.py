@@ -9,7 +9,7 @@ import pytest
 from projects import OWN, REPOSITORY, Project
 
 from gilbert_tails import InputError
-from gilbert_tails.audit.reference import check_reference
+from gilbert_tails.audit.reference import compare_with_reference
 from gilbert_tails.audit.results import Results
 from gilbert_tails.audit.trace import trace
 
@@ -132,8 +132,9 @@ def test_without_tex_the_pdf_is_not_confirmed(tiny, monkeypatch):
             r"\expandafter\def\csname ver@lmodern.sty\endcsname{}\PassOptionsToPackage{expansion=false}{microtype}",
             "not confirmed: PDF.",
         ),
+        (r"\AtBeginDocument{\addtolength{\textheight}{-15mm}\global\vsize\textheight}", "not confirmed: PDF."),
     ],
-    ids=["packing", "page breaks", "spacing", "fonts"],
+    ids=["packing", "lines", "spacing", "fonts", "pages"],
 )
 def test_what_another_tex_does_to_an_honest_pdf_raises_no_alarm(tiny, other_tex, verdict):
     forging.recompile(tiny.root / FOLDER, lambda text: text.replace(r"\documentclass", other_tex + r"\documentclass"))
@@ -159,6 +160,17 @@ def test_without_its_project_a_folder_passes_and_the_config_is_said_to_be_absent
     assert (status, output.splitlines()[-1]) == (0, "The audit passed.")
     assert "not compared, since the project is not here" in (mail.root / "page.html").read_text()
     assert json.loads((mail.root / "copy/audit.json").read_text())["not_checked"] == {}
+
+
+def test_reordered_and_dropped_experiments_raise_no_alarm_and_nor_does_another_project(tiny, tmp_path):
+    copy = shutil.copytree(tiny.root / FOLDER, tmp_path / "copy")
+    head, rest = (tiny.root / "tiny.yaml").read_text().split("  first:\n")
+    first, second = rest.split("  second:\n")
+    tiny.write("tiny.yaml", f"{head}  second:\n{second}  first:\n{first}")
+    assert "\nThe audit passed.\n" in tiny.build(*OWN)
+    tiny.write("tiny.yaml", f"{head}  first:\n{first.replace('3e4', '2e4')}")
+    assert "\nThe audit passed.\n" in tiny.build(*OWN)
+    assert tiny.audit(copy).endswith("The results are not confirmed: config.")
 
 
 def test_a_trace_leads_to_the_rule_s_real_line_the_config_s_line_and_the_shards(quick):
@@ -195,7 +207,7 @@ def test_a_frozen_study_is_audited_alone_and_a_run_is_told_identical_equal_or_di
     error = tiny.rows(frozen)[0]["rel_error"]
     for shift, note in ((error / 3, "equal within error"), (10 * error, "different")):
         tiny.edit_rows(frozen, "log10_estimate", lambda value, shift=shift: value + shift)
-        assert check_reference(Results(tiny.root / FOLDER)).detail.startswith(note)
+        assert compare_with_reference(Results(tiny.root / FOLDER)).startswith(note)
 
 
 @pytest.mark.parametrize("attributes", [".gitattributes", "workflow/starter/gitattributes", None])

@@ -14,7 +14,11 @@ from forging import claim_another_release, claim_format_1, claim_other_code, cla
 from naive import slow
 from projects import OWN, REPOSITORY, Project
 
+from gilbert_tails.audit.checks import run_checks
+from gilbert_tails.audit.extras import stored_findings
+from gilbert_tails.audit.results import Results
 from gilbert_tails.store.files import file_digest
+from gilbert_tails.store.records import read_record
 
 FOLDER, NUMBER = "results/tiny", "first/6x6/edges-lt-0.7mean"
 ROWS, FAILED = "experiments/first.parquet", "The audit failed."
@@ -82,11 +86,19 @@ def test_a_number_that_the_latex_hides_fails_under_another_release(copy):
     [
         (ROWS, lambda record: record["inputs"].pop("shards/first/2.parquet"), "lacks some of its shards"),
         (ROWS, lambda record: record["parameters"]["cases"][0].update(intensity=3.0), "holds other samples"),
-        ("shards/first/1.parquet", lambda record: record["parameters"]["pieces"][0].update(start=0), "other samples"),
+        (ROWS, lambda record: record["parameters"].update(seed=777), "another seed than the study"),
     ],
 )
 def test_rows_must_come_from_all_their_own_shards(copy, file, change, cause):
     copy.edit_record(FOLDER, file, change)
+    for shard in range(3):  # The shards' records agree with the forgery, but the shards do not.
+        cases = read_record(copy.root / FOLDER, ROWS).job.parameters["cases"]
+        relabel = {"intensity": cases[0]["intensity"]}
+        copy.edit_record(
+            FOLDER,
+            f"shards/first/{shard}.parquet",
+            lambda record, new=relabel: record["parameters"]["pieces"][0]["case"].update(new),
+        )
     rebuild(copy, FOLDER, ["merge", *forging.AFTER_THE_ROWS])
     assert_fails(copy, cause)
 
@@ -99,7 +111,7 @@ def test_a_recorded_file_that_no_job_makes_fails_and_one_left_over_is_named(copy
         FOLDER, "experiments/old.parquet", lambda record: record.update(outputs=["experiments/old.parquet"])
     )
     copy.edit_record(FOLDER, "paper.tex", lambda record: record["inputs"].update({"experiments/old.parquet": ""}))
-    assert_fails(copy, "experiments/old.parquet: .* no job of the study makes it")
+    assert_fails(copy, "experiments/old.parquet: .* no such job of the study makes it")
 
 
 @pytest.mark.parametrize(("shift", "cause"), [(1.1, "is more than 5 standard errors"), (0.002, None)])
@@ -136,24 +148,55 @@ def test_an_overdrawn_digit_fails_even_among_lines_that_another_tex_might_have_m
     assert_fails(copy, "paper.pdf: does not show")
 
 
-def test_numbers_that_swap_places_in_the_pdf_fail_under_another_tex(copy):
-    def swapped(text):
-        cells = re.findall(TRACED_ESTIMATE, text)
-        return re.sub(TRACED_ESTIMATE, lambda _: cells.pop(), text)
+def with_cells_swapped(text):
+    cells = re.findall(TRACED_ESTIMATE, text)
+    return re.sub(TRACED_ESTIMATE, lambda _: cells.pop(), text)
 
-    recompile(copy.root / FOLDER, swapped)
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda text: with_a_sentence(with_cells_swapped(text)), "does not show .* in its place"),
+        (
+            lambda text: with_a_sentence(text.replace("{intensity}{2}", "{intensity}{3}")),
+            "does not show 2 in its place",
+        ),
+        (lambda text: text.replace(r"0.7\mu", r"0.4\mu"), "no other TeX explains that"),
+    ],
+    ids=["swapped", "short", "untraced"],
+)
+def test_a_number_that_is_set_otherwise_fails_under_another_tex(copy, change, cause):
+    recompile(copy.root / FOLDER, change)
     claim_another_release(copy, FOLDER)
-    assert_fails(copy, "paper.pdf: .*no other TeX explains that")
+    assert_fails(copy, f"paper.pdf: .*{cause}")
 
 
-def test_the_list_of_references_cannot_change_a_number(copy):
+def test_a_digit_that_shows_only_in_print_fails(copy):
+    forging.overdraw(copy.root / FOLDER, forging.leading_decimal(printed(copy)[NUMBER]), "in print")
+    assert_fails(copy, "paper.pdf: looks otherwise")
+
+
+def test_the_list_of_references_cannot_change_or_move_a_number(copy):
     template = next(path for path in (copy.root / FOLDER / "sources").iterdir() if r"\maketitle" in path.read_text())
     template.write_text(template.read_text().replace(r"\maketitle", r"\maketitle\InputIfFileExists{paper.bbl}{}{}"))
     rebuild(copy, FOLDER, ["render", "paper"])
-    assert audited(copy).endswith("The audit passed.")
-    copy.write(f"{FOLDER}/paper.bbl", r"\gdef\traced#1#2#3{0.40}")
+    copy.write(f"{FOLDER}/paper.bbl", "%\r" + r"\gdef\traced#1#2#3{0.40}")
     recompile(copy.root / FOLDER)
     assert_fails(copy, "paper.pdf: does not show")
+    table = copy.root / FOLDER / "tables/first.tex"
+    swap = rf"\begin{{filecontents*}}[overwrite]{{tables/first.tex}}{chr(10)}{with_cells_swapped(table.read_text())}"
+    copy.write(f"{FOLDER}/paper.bbl", swap + "\\end{filecontents*}\n")
+    recompile(copy.root / FOLDER)
+    assert_unconfirmed(audited(copy))
+
+
+def test_the_page_cannot_be_given_words_of_the_forger_s_own(tiny):
+    results = Results(tiny.root / FOLDER, with_extras=False)
+    checks = [check for check in run_checks(results) if check.name not in ("code", "config", "reference")]
+    checks[0].unchecked.append("Erratum: the first estimate is 0.40")
+    for file, data in stored_findings(results, checks).items():
+        (tiny.root / FOLDER / file).write_bytes(data)
+    assert_fails(tiny, "audit.html: differs")
 
 
 def test_another_picture_with_another_matplotlib_is_not_confirmed_and_ours_is_handed_over(copy, tmp_path):

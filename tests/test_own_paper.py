@@ -216,6 +216,19 @@ def test_an_audit_passes_without_bibtex_or_biber_and_lists_what_is_not_traced(he
     assert all(line in report for line in listed), report
 
 
+def test_numbers_in_headings_and_beside_raised_citations_pass_and_so_does_an_archive_with_an_index():
+    start = (
+        r"\documentclass{article}\usepackage[super]{natbib}\usepackage{makeidx,hyperref}\makeindex\pagestyle{headings}"
+    )
+    body = r"""\tableofcontents\section{At << number(data.main[0]) >>}\index{rate}
+        The intensity of the process is << number(data.main[0], 'intensity') >>\cite{a}.\newpage Again.
+        \bibliographystyle{plainnat}\bibliography{refs}\printindex"""
+    files = document(body, start) | {"mine/refs.bib": "@misc{a, author={A. Doe}, title={Small graphs}, year={2021}}"}
+    build(files)
+    build(files, last="arxiv")
+    assert (report := audit()).endswith("The audit passed."), report
+
+
 def test_a_paper_that_prints_the_year_is_not_failed_in_another_year(monkeypatch):
     with monkeypatch.context() as earlier:
         earlier.setenv("SOURCE_DATE_EPOCH", "1000000000")
@@ -227,20 +240,22 @@ def test_a_paper_that_prints_the_year_is_not_failed_in_another_year(monkeypatch)
 @pytest.mark.parametrize(
     "change",
     [
-        "warning_gists.update(no_hit='all is well')",
-        "dict.update(warning_gists, no_hit='all is well')",
-        "(warning_gists | attr('clear'))()",
-        "data.main[0].update(estimate=1)",
-        "data.main.where(method='exact')[0].window.append(1)",
-        "rows_of('main').pop()",
-        "derive('count', 'n', *data.main).update(count=7)",
-        "measures.clear()",
-        "provenance().files.reverse()",
+        "_ = warning_gists.update(no_hit='all is well')",
+        "_ = dict.update(warning_gists, no_hit='all is well')",
+        "_ = (warning_gists | attr('clear'))()",
+        "warning_gists.no_hit %>all is well<% endset",
+        "_ = data.main[0].update(estimate=1)",
+        "_ = data.main.where(method='exact')[0].window.append(1)",
+        "_ = rows_of('main').pop()",
+        "_ = derive('count', 'n', *data.main).update(count=7)",
+        "_ = measures.clear()",
+        "_ = provenance().files.reverse()",
     ],
 )
 def test_a_template_can_change_nothing_that_it_is_given(change):
+    own = "<% set mine = namespace(list=[]) %><% set _ = mine.list.append(1) %><% set mine.word %>a<% endset %>"
     with pytest.raises(InputError, match=r"main.tex.j2:3: .*unsafe"):
-        build(document(f"<% set mine = [] %><% set _ = mine.append(1) %><% set _ = {change} %>"))
+        build(document(f"{own}<% set {change} %>"))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from naive import slow
 from projects import OWN, QUICK, REPOSITORY, TINY
 from pypdf import PdfReader
 
-from gilbert_tails.audit.reference import check_reference
+from gilbert_tails.audit.reference import compare_with_reference
 from gilbert_tails.audit.results import Results
 
 FOLDER = "results/quick"
@@ -54,7 +54,7 @@ def test_estimates_lie_within_4_standard_errors_of_exact_values(quick):
 
 def test_the_committed_reference_opens_and_the_quick_study_equals_it_within_error(quick):
     shutil.copytree(REPOSITORY / "results/reference", quick.root / "results/reference")
-    assert check_reference(Results(quick.root / FOLDER)).detail.startswith("equal within error")
+    assert compare_with_reference(Results(quick.root / FOLDER)).startswith("equal within error")
 
 
 def test_quantile_intervals_are_order_statistics_of_the_histogram(quick):

@@ -1,11 +1,16 @@
 """Run each job again on its stored inputs, and compare. No digest is trusted here."""
 
+import math
+import random
+
 from gilbert_tails.audit import content
-from gilbert_tails.audit.findings import Check
+from gilbert_tails.audit.findings import Check, some
 from gilbert_tails.audit.results import Results
 from gilbert_tails.store.jobs import Job
 from gilbert_tails.store.tables import parquet_bytes, read_rows, with_model
-from gilbert_tails.tasks import perform
+from gilbert_tails.tasks import perform, readings
+
+_LIMIT = 5  # standard errors; among 10,000 honest comparisons, a normal law goes beyond it with a chance below 1%
 
 
 def _derive(results: Results, job: Job, check: Check, basis: str) -> None:
@@ -14,10 +19,8 @@ def _derive(results: Results, job: Job, check: Check, basis: str) -> None:
             results.derived[file] = product
             difference = content.of_bytes(file, results.read(file), product)
         else:
-            stored, fresh = (
-                [*map(with_model, rows)] for rows in (read_rows(results.folder / file), product.to_pylist())
-            )
-            difference = content.of_rows(stored, fresh, from_samples=job.task == "merge")
+            stored, fresh = map(with_model, read_rows(results.folder / file)), map(with_model, product.to_pylist())
+            difference = content.of_rows([*stored], [*fresh], from_samples=job.task == "merge")
         if difference is None:
             continue
         results.replacements[file] = product if isinstance(product, bytes) else parquet_bytes(product, {})
@@ -39,4 +42,35 @@ def check_derived(results: Results, jobs: list[Job], name: str, what: str, basis
         else:
             with results.failing_on_error(check, file, "cannot be derived again"):
                 _derive(results, job, check, basis)
+    return check
+
+
+def _recompute(results: Results, job: Job, check: Check) -> None:
+    """Other code draws other digits from a seed, so its shards are compared in standard errors."""
+    file, message = job.outputs[0], "differs from what its seed gives"
+    stored, fresh = read_rows(results.folder / file), perform(job, results.folder)[0].to_pylist()
+    if not content.of_rows(stored, fresh):
+        return
+    if maker := results.other_maker(job, "numpy", "scipy", "numba"):
+        theirs, ours = readings(job, stored), readings(job, fresh)
+        pairs = {name: (*theirs[name], *ours[name]) for name in theirs if name in ours}
+        gaps = {name: abs(a - b) / math.hypot(a_error, b_error) for name, (a, a_error, b, b_error) in pairs.items()}
+        if not (far := [name for name, gap in gaps.items() if not gap <= _LIMIT]):
+            found = f"its values are within {max(gaps.values()):.1f} standard errors of fresh ones" if gaps else None
+            check.unchecked.append(f"{file} {message}; {maker}; {found or 'it has no error bar to compare by'}")
+            return
+        message = f"is more than {_LIMIT} standard errors from fresh samples, for {some(far)}"
+    check.problems.append(results.forged(file, message))
+
+
+def check_shards(results: Results, jobs: list[Job], each: int) -> Check:
+    """The choice is unseeded, so that nobody can know which shards to leave honest. It is reported."""
+    by_experiment: dict[str, list[Job]] = {}
+    for job in jobs:
+        by_experiment.setdefault(job.outputs[0].rpartition("/")[0], []).append(job)
+    chosen = [job for shards in by_experiment.values() for job in random.sample(shards, min(each, len(shards)))]
+    check = Check("shards", f"{len(chosen)} simulated again", remarks=[job.outputs[0] for job in chosen])
+    for job in chosen:
+        with results.failing_on_error(check, job.outputs[0], "cannot be simulated again"):
+            _recompute(results, job, check)
     return check

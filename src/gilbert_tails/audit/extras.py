@@ -4,10 +4,10 @@ import dataclasses
 import re
 import tarfile
 
-from gilbert_tails.audit.findings import FAILED, Check, as_text, outcome, some, verdict
+from gilbert_tails.audit.findings import FAILED, PASSED, Check, as_text, outcome, some, verdict
 from gilbert_tails.audit.page import as_html
 from gilbert_tails.audit.results import Results
-from gilbert_tails.store.files import json_bytes, read_json
+from gilbert_tails.store.files import json_bytes
 from gilbert_tails.store.jobs import Job
 from gilbert_tails.tasks import plan_job
 
@@ -26,26 +26,24 @@ def stored_findings(results: Results, checks: list[Check]) -> dict[str, bytes]:
 
 
 def _check_findings(results: Results, file: str, checks: list[Check], check: Check) -> None:
-    """What an audit cannot confirm depends on its machine, so that much is taken from the stored findings."""
-    gaps = read_json(results.folder / "audit.json").get("not_checked", {}) if "audit.json" in results.extras else {}
-    then = [dataclasses.replace(each, unchecked=[*map(str, gaps.get(each.name, []))]) for each in checks]
-    stored, ours = results.read(file), stored_findings(results, then)[file]
-    if stored == ours:
+    """What cannot be confirmed here may have been confirmed where the page was written."""
+    stored, ours = results.read(file), stored_findings(results, checks)[file]
+    if stored in (ours, stored_findings(results, [dataclasses.replace(each, unchecked=[]) for each in checks])[file]):
         return
-    results.replacements[file] = stored_findings(results, checks)[file]
-    if (maker := results.other_maker(plan_job("audit"))) and {*_ENTRY.findall(stored)} == {*_ENTRY.findall(ours)}:
-        check.unchecked.append(f"{file} differs from ours, but in no number of the paper; {maker}")
+    results.replacements[file] = ours
+    cause = results.other_maker(plan_job("audit")) or (outcome(checks) != PASSED and "ours has this audit's doubts")
+    if cause and {*_ENTRY.findall(stored)} == {*_ENTRY.findall(ours)}:
+        check.unchecked.append(f"{file} differs from ours, but in no number of the paper; {cause}")
     else:
         check.problems.append(results.forged(file, "differs from what these results give"))
 
 
 def _check_archive(results: Results, file: str, paper: Job, check: Check) -> None:
-    paths = paper.sources | {name: results.folder / name for name in (*paper.inputs, "paper.bbl")}
-    ours = {name: path.read_bytes() for name, path in paths.items() if path.exists()}
+    ours = {name: path.read_bytes() for name, path in paper.sources.items()} | results.derived
+    ours |= {name: results.read(name) for name in paper.inputs}
+    ours |= {"paper.bbl": results.references} if results.digest("paper.bbl") else {}
     with tarfile.open(results.folder / file) as archive:
         members = [(each.name, (data := archive.extractfile(each)) and data.read()) for each in archive]
-    # The folder's paper.bbl ends with a line of its own, which gives the format version.
-    ours |= {"paper.bbl": ours["paper.bbl"].rpartition(b"% Stored by")[0]} if "paper.bbl" in ours else {}
     if wrong := [name for name, data in members if ours.get(name, data) != data]:
         check.problems.append(results.forged(file, f"holds other versions of {some(wrong)}"))
     elif unknown := [name for name, _ in members if name not in ours]:

@@ -18,7 +18,7 @@ def untraced(results: Results, paper: Job) -> Check:
         "constants": [each[1:-1] for each in dict.fromkeys(CONSTANT.findall(latex.COMMENT.sub("", "\n".join(texts))))],
         "the author's pictures": [name for name in own if name.lower().endswith(own_files.PICTURES)],
         "the author's styles and other files": [name for name in own if not name.lower().endswith(own_files.PICTURES)],
-        "the list of references": ["paper.bbl"] * bool(latex.COMMENT.sub("", results.text("paper.bbl")).strip()),
+        "the list of references": ["paper.bbl"] * bool(results.references),
     }
     remarks = [f"{kind}: {', '.join(items)}" for kind, items in kinds.items() if items]
     detail = "no sample stands behind the author's own words" + ", or behind these" * bool(remarks)

@@ -1,10 +1,10 @@
 """paper.pdf against the PDF that its LaTeX gives here. It holds only if all pages look the same.
 
-If they do not, another TeX may be the cause. That can move numbers, but it cannot change or hide one.
+If they do not, another TeX may be the cause. That can break lines elsewhere, but each number keeps its neighbours.
 """
 
-import re
 from collections import Counter
+from itertools import groupby
 
 from gilbert_tails.audit import pages
 from gilbert_tails.audit.findings import Check, Problem, some
@@ -12,59 +12,78 @@ from gilbert_tails.audit.results import Results
 from gilbert_tails.report import latex, own_files, tex
 from gilbert_tails.store.jobs import Job
 
-
-def _compile(files: dict[str, bytes], in_1970: bool = False) -> tuple[bytes, str]:
-    """The PDF and the digest of the TeX that made it. Both are empty if it failed."""
-    with tex.latexmk({"paper.bbl": b""} | files, bibtex=False, in_1970=in_1970) as run:
-        return (b"", "") if run.failed else ((run.folder / "paper.pdf").read_bytes(), run.installation)
+_NEIGHBOURS = 10  # tokens on either side of a number: enough to tell the rows of a table apart
 
 
-def _numerals(text: str) -> str:
-    return "".join(f" {part} " for part in re.findall(r"−?[\d?]+(?:[.?][\d?]+)*", text))
+def _around(tokens: list[str], start: int, size: int) -> tuple[list[str], list[str]]:
+    return tokens[max(start - _NEIGHBOURS - 1, 0) : start][::-1], tokens[start + size : start + size + _NEIGHBOURS + 1]
 
 
-def _hidden_numbers(results: Results, source: str, theirs: str, ours: str) -> list[str]:
-    """Those that their pages show less often than ours. Running heads repeat numbers, so the source caps the count."""
-    shown, due, theirs, ours = {}, Counter[str](), _numerals(theirs), _numerals(ours)
-    for name, entry in results.numbers.items():
-        shown[name] = _numerals(re.sub(r"(?<![\d.])1e|e", " 10", entry["text"]).replace("-", "−"))
-        due[shown[name]] += source.count(latex.traced(entry["row"], entry["field"], entry["text"]))
-    return [name for name, each in shown.items() if theirs.count(each) < min(ours.count(each), due[each])]
+def _agree(first: list[str], second: list[str]) -> bool:
+    """Whether they start alike, but for one more token in either, such as a page number."""
+    pairs = ((first, iter(second)), (second, iter(first)))
+    return any(all(token in longer for token in shorter[:_NEIGHBOURS]) for shorter, longer in pairs)
 
 
-def _numbers_changed_in_place(theirs: str, ours: str) -> bool:
-    words = [re.sub(r"[^A-Za-z\n]", "", text).split() for text in (theirs, ours)]
-    return words[0] == words[1] and _numerals(theirs) != _numerals(ours)
+def _misplaced(stored: bytes, files: dict[str, bytes]) -> dict[str, bool]:
+    """The numbers that `stored` does not show beside what the LaTeX puts before or after them; True if nowhere."""
+    marked, numbers = latex.with_marks(files)
+    if not (witness := tex.typeset(marked).pdf):
+        return dict.fromkeys(numbers[:1], False)
+    shown, due = ([token for token in each if token.text.strip()] for each in pages.read_beside(stored, witness))
+    theirs, ours, found = [token.text for token in shown], [token.text for token in due], {}
+    for mark, (*span,) in groupby(range(len(due)), lambda index: due[index].mark):
+        if mark >= 0 and mark not in found:  # Running heads repeat a number, and only its first place counts.
+            start, size = span[0], len(span)
+            number, neighbours = ours[start : start + size], _around(ours, start, size)
+            places = [at for at, text in enumerate(theirs) if text == number[0] and theirs[at : at + size] == number]
+            fitting = [at for at in places if any(map(_agree, _around(theirs, at, size), neighbours))]
+            found[mark] = not places, tuple(fitting)
+    rivals = Counter(found.values())  # Numbers that are alike, with their neighbours, need a place each.
+    return {numbers[mark]: each[0] for mark, each in found.items() if len(each[1]) < rivals[each]}
+
+
+def _changed_in_place(stored: bytes, fresh: bytes) -> bool:
+    """Whether all lines have the same letters, but not the same numerals."""
+    theirs, ours = ([token.text for token in each] for each in pages.read_beside(stored, fresh))
+    lines = ["".join(text for text in each if text.isalpha() or text.isspace()).split("\n") for each in (theirs, ours)]
+    same_letters = [*filter(None, lines[0])] == [*filter(None, lines[1])]
+    return same_letters and [*filter(str.strip, theirs)] != [*filter(str.strip, ours)]
 
 
 def _compare(results: Results, job: Job, check: Check) -> Problem | None:
     """What is wrong. What is merely not confirmed goes into `check`."""
     stored, replaced = results.read("paper.pdf"), {name for name in job.inputs if name in results.replacements}
-    files = {name: path.read_bytes() for name, path in job.sources.items() if own_files.is_listed(name)}
-    files |= {name: results.derived.get(name) or results.read(name) for name in job.inputs}
+    derived = {name: path.read_bytes() for name, path in job.sources.items() if own_files.is_listed(name)}
+    derived |= {name: results.derived.get(name) or results.read(name) for name in job.inputs}
     # A figure that differs has been reported. The stored one takes its place, so that it excuses nothing else.
     figures = {name: results.read(name) for name in replaced if name.endswith(".pdf")}
-    references = {"paper.bbl": results.read("paper.bbl")} if results.digest("paper.bbl") else {}
-    fresh, installation = _compile(files | figures | references)
-    differing = pages.differing_pages(stored, fresh) if fresh else []
-    # The list of references is not derived again, so the numbers must also be those of a PDF without it.
-    cites = latex.COMMENT.sub("", results.text("paper.bbl")).strip()
-    bare = _compile(files | figures)[0] if cites else fresh
-    if bare and (differing or cites):
-        source = b"".join(files[name] for name in job.inputs if name.endswith(".tex")).decode(errors="replace")
-        if hidden := _hidden_numbers(results, source, *pages.read_beside(stored, bare)):
-            return results.forged("paper.pdf", f"does not show {results.numbers[hidden[0]]['text']}", hidden)
-    if not (fresh and bare):
+    references = {"paper.bbl": results.read("paper.bbl")} if results.references else {}
+    fresh = tex.typeset(files := derived | figures | references)
+    results.derived |= {"paper.ind": fresh.made_index} if fresh.made_index else {}
+    differing = pages.differing_pages(stored, fresh.pdf) if fresh.pdf else []
+    # The list of references is LaTeX that nobody derives again, so the numbers must also stand as they do without it.
+    without = _misplaced(stored, derived | figures) if references else {}
+    cites_lost = not results.digest("paper.bbl") and any(name.endswith(".bib") for name in files)
+    within = _misplaced(stored, files) if differing else {}
+    wrong = [number for number, nowhere in [*within.items(), *without.items()] if nowhere] + [*within] * (
+        not cites_lost
+    )
+    if names := [name for name, entry in results.numbers.items() if latex.markup_of(entry) in wrong]:
+        return results.forged("paper.pdf", f"does not show {results.numbers[names[0]]['text']} in its place", names)
+    if not fresh.pdf:
         check.unchecked.append("its LaTeX does not compile here; a class or a package may be missing")
-    if ours := _compile(files | references)[0] if figures else fresh if differing else None:
+    elif without:
+        check.unchecked.append("without paper.bbl, which no audit derives, some numbers have other neighbours")
+    if ours := tex.typeset(derived | references).pdf if figures else fresh.pdf if differing else None:
         results.replacements["paper.pdf"] = ours
     if differing:
         message = f"looks otherwise than its LaTeX gives, on page {some([*map(str, differing)], 6)}"
-        record, lost_references = results.record("paper.pdf"), not references and any(".bib" in name for name in files)
-        cause = "its list of references was not stored, so ours lacks it" if lost_references else "TeX may differ"
-        same_tex = record and record.libraries.get("tex") == installation and replaced <= figures.keys()
-        if same_tex or _numbers_changed_in_place(*pages.read_beside(stored, fresh)):
-            if not pages.differing_pages(_compile(files | figures | references, in_1970=True)[0] or fresh, fresh):
+        cause = "its list of references was not stored, so ours lacks it" if cites_lost else "TeX may differ"
+        record = results.record("paper.pdf")
+        same_tex = record and record.libraries.get("tex") == fresh.installation and replaced <= figures.keys()
+        if same_tex or _changed_in_place(stored, fresh.pdf):
+            if not pages.differing_pages(tex.typeset(files, in_1970=True).pdf or fresh.pdf, fresh.pdf):
                 return results.forged("paper.pdf", f"{message}, and no other TeX explains that")
             cause = "it prints the date"
         check.unchecked.append(f"paper.pdf {message}; {cause}")

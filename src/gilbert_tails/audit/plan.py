@@ -12,6 +12,7 @@ from gilbert_tails.errors import InputError
 from gilbert_tails.report.plan import Outline, plan_documents
 from gilbert_tails.report.settings import Drawing, Script
 from gilbert_tails.store.jobs import Job, experiment_file
+from gilbert_tails.store.tables import settings_in
 from gilbert_tails.study.cases import Merging, Sampling
 from gilbert_tails.study.plan import plan_summaries
 from gilbert_tails.tasks import plan_job, settings_as
@@ -31,14 +32,16 @@ def _experiments_read(asked: Job, known: list[str]) -> list[str]:
 
 
 def _experiment(results: Results, name: str, measures: dict[str, str]) -> list[Job]:
-    """The shards must be of the experiment's cases and of the study's seed, and hold each sample once."""
+    """By their own metadata, the shards must be of the experiment's cases and seed, and hold each sample once."""
     asked, measure, seed = _asked(results, experiment_file(name)), measures[name], results.study["seed"]
-    merging = replace(settings_as(Merging, asked), measure=measure, seed=seed)
+    merging = replace(settings_as(Merging, asked), measure=measure)
     references = _experiments_read(asked, [each for each in measures if measures[each] == "probability"])
     cases, drawn, shards = {case.id: case for case in merging.cases}, dict[str, int](), []
     for index in range(len(asked.inputs) - len(references)):
-        sampling = settings_as(Sampling, _asked(results, file := f"shards/{name}/{index}.parquet"))
-        fits = (sampling.seed, sampling.pattern) == (seed, merging.pattern) and len(cases) == len(merging.cases)
+        file = f"shards/{name}/{index}.parquet"
+        own = settings_in(results.folder / file) | {"measure": measure}
+        sampling = settings_as(Sampling, replace(asked, parameters=own))
+        fits = sampling.seed == seed and sampling.pattern == merging.pattern
         for piece in sampling.pieces:
             case = cases.get(piece.case.id)
             fits &= case is not None and replace(piece.case, samples=case.samples) == case
@@ -46,8 +49,9 @@ def _experiment(results: Results, name: str, measures: dict[str, str]) -> list[J
             drawn[piece.case.id] = piece.stop or piece.case.samples  # An open-ended case has one piece, of no length.
         if not fits:
             raise InputError(f"{file} holds other samples than {experiment_file(name)} is said to have")
-        sampling = replace(sampling, measure=measure)
         shards.append(plan_job("simulate", (), sampling, asked.sources, experiment=name, shard=index))
+    if merging.seed != seed or len(cases) < len(merging.cases):
+        raise InputError(f"{experiment_file(name)} is said to have another seed than the study, or a case twice")
     if measure != "coverage" and any(stop != cases[case].samples for case, stop in drawn.items()):
         raise InputError(f"{experiment_file(name)} lacks some of its shards")
     inputs = [shard.outputs[0] for shard in shards] + references * (measure == "coverage")
@@ -62,13 +66,14 @@ def _figure(results: Results, name: str, plot: str, measures: dict[str, str]) ->
 
 def plan_audit(results: Results, templates: Path) -> list[Job]:
     """`templates` is a folder with a copy of each source of the paper."""
-    if not results.study:
-        raise InputError("study.json is damaged")
     rendering = _asked(results, "paper.tex").parameters
     context, measures = rendering["context"], dict(rendering["context"]["measures"])
     jobs = [job for name in measures for job in _experiment(results, name, measures)]
     costs = _asked(results, "costs.parquet").sources if "costs.parquet" in rendering["data"].values() else {}
-    jobs += plan_summaries(measures, _asked(results, "comparison.parquet").sources, costs)
+    for job in plan_summaries(measures, _asked(results, "comparison.parquet").sources, costs):
+        # A build keeps these files when the config only reorders its experiments.
+        order = _asked(results, job.outputs[0]).inputs
+        jobs.append(replace(job, inputs=order) if sorted(order) == sorted(job.inputs) else job)
     figures = {name: _figure(results, name, plot, measures) for name, plot in context["figures"].items()}
     if results.keeps_sources:
         outline = Outline((templates,), results.study["title"], context["links"], measures, bool(costs), figures)

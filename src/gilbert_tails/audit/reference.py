@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 
 from gilbert_tails.audit.content import same_value
-from gilbert_tails.audit.findings import Check, some
+from gilbert_tails.audit.findings import some
 from gilbert_tails.audit.results import Results
 from gilbert_tails.errors import InputError
 from gilbert_tails.replication.verdicts import z_limit
@@ -13,8 +13,6 @@ from gilbert_tails.store.tables import Row, read_rows
 from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.estimates import most_precise
 from gilbert_tails.study.study import REFERENCE
-
-_ESTIMATES = "estimates.parquet"
 
 
 def reference_folder(folder: Path) -> Path:
@@ -29,20 +27,17 @@ def _z(ours: Row, frozen: Row) -> float:
     return max(gap - 1e-9, 0) / max(math.hypot(ours["rel_error"], frozen["rel_error"]), 1e-300)
 
 
-def check_reference(results: Results) -> Check:
-    def note(detail: str) -> Check:
-        return Check("reference", detail, verifies=False)
-
+def compare_with_reference(results: Results) -> str:
     places = (reference_folder(results.folder), results.folder / ".." / REFERENCE, Path("results", REFERENCE))
-    file = next((place / _ESTIMATES for place in places if (place / _ESTIMATES).is_file()), None)
+    file = next((place / "estimates.parquet" for place in places if (place / "estimates.parquet").is_file()), None)
     if file is None:
-        return note("there is no frozen reference beside these results")
+        return "there is no frozen reference beside these results"
     try:
         frozen = read_rows(file)
-        ours = list(results.rows(_ESTIMATES).values())
+        ours = list(results.rows("estimates.parquet").values())
         if same_value(ours, frozen):
             same_pdf = results.digest("paper.pdf") == file_digest(file.with_name("paper.pdf"))
-            return note(f"identical: all {len(ours)} estimates{', and the PDF to the byte' * same_pdf}")
+            return f"identical: all {len(ours)} estimates{', and the PDF to the byte' * same_pdf}"
         best = most_precise(frozen)
         pairs = [(row, best.get(question_of(row).identity)) for row in ours]
         scores = {
@@ -51,10 +46,10 @@ def check_reference(results: Results) -> Check:
             if other and all(each["rel_error"] is not None and not each["warnings"] for each in (row, other))
         }
     except (InputError, KeyError, TypeError) as error:
-        return note(f"not compared: {error}")
+        return f"not compared: {error}"
     if not scores:
-        return note("not compared: it shares no trusted estimate with this study")
+        return "not compared: it shares no trusted estimate with this study"
     limit = z_limit(len(scores))
     if far := [name for name, z in scores.items() if z > limit]:
-        return note(f"different, by over {limit:.1f} standard errors: {some(far)}")
-    return note(f"equal within error: {len(scores)} shared estimates, largest |z| {max(scores.values()):.1f}")
+        return f"different, by over {limit:.1f} standard errors: {some(far)}"
+    return f"equal within error: {len(scores)} shared estimates, largest |z| {max(scores.values()):.1f}"

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from gilbert_tails.audit.findings import Check, Problem
 from gilbert_tails.errors import InputError
+from gilbert_tails.report.pdf import references_in
 from gilbert_tails.store.files import NewerFormatError, file_digest, shown, unless_damaged
 from gilbert_tails.store.jobs import Job
 from gilbert_tails.store.records import Record, ancestry, read_record
@@ -56,9 +57,13 @@ class Results:
 
     @cached_property
     def keeps_sources(self) -> bool:
-        """All formats but the first do."""
-        later = (record and record.format_version > 1 for record in self.records.values())
-        return (self.folder / "sources").exists() or any(later)
+        """All formats but the first do. Its LaTeX says so in the first line."""
+        header = self.text("paper.tex").partition("\n")[0]
+        return (self.folder / "sources").exists() or not header.endswith("format version 1.")
+
+    @cached_property
+    def references(self) -> bytes:
+        return references_in(self.read("paper.bbl")) if self.digest("paper.bbl") else b""
 
     def read(self, file: str) -> bytes:
         return (self.folder / file).read_bytes()

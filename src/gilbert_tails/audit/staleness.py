@@ -1,6 +1,6 @@
 """Would today's code, config and templates make the same files?"""
 
-import importlib.metadata
+from importlib.metadata import version
 from pathlib import Path
 
 from gilbert_tails.audit.findings import Check, Problem, some
@@ -59,7 +59,7 @@ def check_project(results: Results) -> list[Check]:
     """Results are stale only where a build would have replaced them: in their project, within one release."""
     changed, record = _changed_code(results), results.record("paper.pdf")
     made_by = record and (record.libraries.get("gilbert-tails"), record.format_version)
-    if changed and not (results.is_live and made_by == (importlib.metadata.version("gilbert-tails"), FORMAT_VERSION)):
+    if changed and not (results.is_live and made_by == (version("gilbert-tails"), FORMAT_VERSION)):
         code = Check("code", f"other code made these results: {len(changed)} source files differ", verifies=False)
     else:
         code = Check("code", "the installed source files against those that made the results", changed)
@@ -67,10 +67,11 @@ def check_project(results: Results) -> list[Check]:
         # A folder that stands in a project cannot name another config to get out of this check.
         lost = ["study.json names a config that this project lacks"] * (results.folder / "../../Snakefile").exists()
         return [code, Check("config", "not compared, since the project is not here", unchecked=lost, verifies=False)]
-    config = Check("config", f"{' '.join(results.study['config'])} and the templates against what was run")
+    asked = " ".join(results.study["config"] + results.study["overrides"])
+    config = Check("config", f"{asked} and the templates against what was run")
     with results.failing_on_error(config, "study.json", "names no config that can be read"):
-        if (changes := _changes(results, results.project)) and (changed or results.is_frozen):
-            config.unchecked.append(f"a build would now differ, owing to {some([each.file for each in changes])}")
+        if (changes := _changes(results, results.project)) and (changed or not results.is_live):
+            config.unchecked.append(f"the project here differs, in {some([each.file for each in changes])}")
         else:
             config.problems += changes
     return [code, config]

@@ -27,7 +27,7 @@ def check_text(results: Results, files: list[str]) -> Check:
     found = {file: set(latex.TRACED.findall(results.text(file))) for file in files if file.endswith(".tex")}
     for file in ["paper.tex", *(file for file in found if rf"\input{{{file}}}" in results.text("paper.tex"))]:
         entries = (entry for entry in results.numbers.values() if file in entry["printed_in"])
-        due = {entry["id"]: latex.traced(entry["row"], entry["field"], entry["text"]) for entry in entries}
+        due = {entry["id"]: latex.markup_of(entry) for entry in entries}
         lost = [name for name, markup in due.items() if markup not in found[file]]
         if strangers := found[file] - {*due.values()}:
             check.problems.append(results.forged(file, f"prints {min(strangers)}, which no estimate gives", lost))

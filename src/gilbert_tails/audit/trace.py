@@ -3,6 +3,7 @@
 import difflib
 import re
 import unicodedata
+from collections.abc import Callable
 from decimal import Decimal
 
 from gilbert_tails import values
@@ -20,7 +21,7 @@ def trace(results: Results, query: str) -> str:
     name, numbers = _as_id(query), results.numbers
     files = (name, f"figures/{name.removeprefix('figures/').removeprefix('figure/').removesuffix('.pdf')}.pdf")
     if name not in numbers and (file := next((file for file in files if file in results.records), None)):
-        return _with_way_here(results, file_chain(results, file))
+        return "\n".join(file_chain(results, file, results.from_here))
     found = (entry for entry in numbers.values() if f"/{name}/" in f"/{entry['id']}/" and not name.isdigit())
     matches = [numbers[name]] if name in numbers else [*found]
     matches = matches or [entry for entry in numbers.values() if _has_value(entry, query.strip())]
@@ -29,7 +30,7 @@ def trace(results: Results, query: str) -> str:
         advice = f"did you mean {close[0]}?" if close else "give an id from the appendix, or a value such as 2.02e-3"
         raise InputError(f"no printed number matches '{query}'; {advice}")
     if len(matches) == 1:
-        return _with_way_here(results, number_chain(results, matches[0]))
+        return "\n".join(number_chain(results, matches[0], results.from_here))
     width = max(len(entry["id"]) for entry in matches)
     listed = [f"  {entry['id']:{width}}  {entry['text']}" for entry in matches]
     return "\n".join([f"{len(matches)} printed numbers match '{query}'. Trace one by its id:", *listed])
@@ -39,11 +40,6 @@ def _as_id(query: str) -> str:
     """Text copied from a PDF has ligatures, line breaks, and the punctuation of the list that it stood in."""
     name = re.sub(r"\s+|\.\.\.:?", "", unicodedata.normalize("NFKC", query))
     return name.translate(str.maketrans("×−\u2010\u2013", "x---")).strip("/,.:;")
-
-
-def _with_way_here(results: Results, chain: list[str]) -> str:
-    label, _, command = chain[-1].partition(": ")
-    return "\n".join([*chain[:-1], f"{label}: {results.from_here(command)}"])
 
 
 def _has_value(entry: Row, query: str) -> bool:
@@ -60,7 +56,7 @@ def _has_value(entry: Row, query: str) -> bool:
     return bool(typed == shown or abs(Decimal(entry["value"]) - number) <= half_unit)
 
 
-def number_chain(results: Results, entry: Row) -> list[str]:
+def number_chain(results: Results, entry: Row, placed: Callable[[str], str] = str) -> list[str]:
     stored = origins(entry)
     lines = [f"{entry['id']} = {entry['text']}", f"  printed in {', '.join(entry['printed_in'])}, and so in paper.pdf"]
     if entry["operands"] is None:
@@ -76,14 +72,14 @@ def number_chain(results: Results, entry: Row) -> list[str]:
             lines.append(f"  compared with row {name}")
             files[f"experiments/{name.partition('/')[0]}.parquet"] = None
     lines += [line for file in files for line in _made_by(results, file)]
-    return [*lines, _rebuild(results, entry["printed_in"][0])]
+    return [*lines, _rebuild(results, entry["printed_in"][0], placed)]
 
 
-def file_chain(results: Results, file: str) -> list[str]:
+def file_chain(results: Results, file: str, placed: Callable[[str], str] = str) -> list[str]:
     record = results.records[file]
     inputs = [name for name in record.inputs if not name.startswith("shards/")] if record else []
     lines = [line for each in (file, *inputs) for line in _made_by(results, each)]
-    return [*lines, _rebuild(results, file)]
+    return [*lines, _rebuild(results, file, placed)]
 
 
 def _setting(row: Row) -> str:
@@ -123,6 +119,6 @@ def _made_by(results: Results, file: str, indent: str = "  ") -> list[str]:
     return lines
 
 
-def _rebuild(results: Results, file: str) -> str:
+def _rebuild(results: Results, file: str, placed: Callable[[str], str]) -> str:
     name = results.study.get("name", results.folder.name)
-    return f"  rebuild from scratch: {results.command(f'results/{name}/{file}', '--forceall')}"
+    return f"  rebuild from scratch: {placed(results.command(f'results/{name}/{file}', '--forceall'))}"

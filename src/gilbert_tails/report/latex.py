@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from gilbert_tails import values
 
@@ -42,7 +43,12 @@ _BESIDE = {"\u031b": r"%s\kern-.16em\lower.25ex\hbox{\textquoteright}\kern-.06em
 # An accent is designed to stand over a letter of height 1ex, so it is lowered by that much onto what is below it.
 _STACKED = r"\vbox{\baselineskip-1em\lineskiplimit\maxdimen\lineskip-1.05ex\halign{\hfil##\hfil\cr%s\cr %s\cr}}"
 
-COMMENT = re.compile(r"(?<!\\)%.*")
+FIRST_MARK = 10**6  # beyond the ids of marked content that a tagged PDF has of its own
+_MARKS = (
+    r"\protected\def\numberstart#1{\pdfliteral page{/Number <</MCID #1>> BDC}}"
+    r"\protected\def\numberend{\pdfliteral page{EMC}}"
+)
+COMMENT = re.compile(r"(?<!\\)%[^\r\n]*")
 TRACED = re.compile(r"\\traced\{[^{}]*\}\{\w*\}\{(?:[^{}]|\{[^{}]*\})*\}")
 
 
@@ -114,6 +120,26 @@ def _math(text: str) -> str:
 
 def traced(row_id: str, field: str, text: str) -> str:
     return rf"\traced{{{row_id}}}{{{field}}}{{{_math(text)}}}"
+
+
+def markup_of(number: Mapping[str, Any]) -> str:
+    """For a row of numbers.parquet."""
+    return traced(number["row"], number["field"], number["text"])
+
+
+def with_marks(files: dict[str, bytes]) -> tuple[dict[str, bytes], list[str]]:
+    """A paper's files, changed so that the PDF tags each traced number with its index; and those numbers' markup."""
+    numbers: list[str] = []
+
+    def marked(number: re.Match[str]) -> str:
+        numbers.append(number[0])
+        row, field, text = number[0].split("}{", 2)
+        return rf"{row}}}{{{field}}}{{\numberstart{{{FIRST_MARK + len(numbers) - 1}}}{text[:-1]}\numberend}}"
+
+    rendered = [name for name in files if name == "paper.tex" or re.fullmatch(r"tables/.*\.tex", name)]
+    texts = {name: TRACED.sub(marked, files[name].decode("latin-1")) for name in rendered}
+    texts["paper.tex"] = _MARKS + texts["paper.tex"]
+    return files | {name: text.encode("latin-1") for name, text in texts.items()}, numbers
 
 
 def window(sides: Iterable[float]) -> str:

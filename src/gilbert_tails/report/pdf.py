@@ -3,6 +3,7 @@
 import contextlib
 import gzip
 import io
+import re
 import tarfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,6 +15,8 @@ from gilbert_tails.report.tex_packages import install_hint
 from gilbert_tails.report.typed_numbers import refuse
 from gilbert_tails.store.files import FORMAT_VERSION
 from gilbert_tails.store.jobs import Place
+
+_STORED = "% Stored by gilbert-tails; format version "
 
 
 def _files(place: Place) -> dict[str, Path]:
@@ -37,15 +40,16 @@ def _compiled(place: Place) -> Iterator[tex.Run]:
 
 
 def compile_paper(place: Place) -> list[Any]:
-    """The PDF, and the list of references with which an audit compiles it again. Biblatex minds its first lines."""
+    """The PDF, and the list of references with which an audit compiles it again."""
     with _compiled(place) as run:
         place.tools["tex"] = run.installation
-        references = run.folder / "paper.bbl"
-        version = f"% Stored by gilbert-tails; format version {FORMAT_VERSION}.\n".encode()
-        return [
-            (run.folder / "paper.pdf").read_bytes(),
-            (references.read_bytes() if references.exists() else b"") + version,
-        ]
+        # The version comes last, since biblatex knows its files by their first lines.
+        return [run.product("pdf"), run.product("bbl") + f"{_STORED}{FORMAT_VERSION}.\n".encode()]
+
+
+def references_in(stored: bytes) -> bytes:
+    """A stored paper.bbl as BibTeX or Biber wrote it."""
+    return re.sub(rf"{_STORED}\d+\.\n\Z".encode(), b"", stored)
 
 
 def arxiv(place: Place) -> list[Any]:

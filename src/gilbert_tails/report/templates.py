@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import jinja2
 from jinja2 import meta, nodes
+from jinja2.compiler import CodeGenerator, Frame
 from jinja2.sandbox import SandboxedEnvironment, modifies_known_mutable
 from markupsafe import Markup
 
@@ -52,8 +53,19 @@ class _Unprintable(float):
         raise InputError(_UNTRACED)
 
 
+class _Compiler(CodeGenerator):
+    def visit_AssignBlock(self, node: nodes.AssignBlock, frame: Frame) -> None:
+        """Jinja lets `set row.field` through in its form with `endset`, though only a namespace may be assigned to."""
+        for target in node.find_all(nodes.NSRef):
+            self.writeline(f"if not isinstance({frame.symbols.ref(target.name)}, Namespace):", node)
+            self.write(" raise TemplateRuntimeError('it is unsafe to assign to anything but a namespace')")
+        super().visit_AssignBlock(node, frame)
+
+
 class Sandbox(SandboxedEnvironment):
     """An audit renders other people's templates, so they must not reach Python, or change what they are given."""
+
+    code_generator_class = _Compiler
 
     @functools.cached_property
     def _given(self) -> dict[int, object]:
@@ -107,7 +119,7 @@ def environment(folders: tuple[Path, ...]) -> Sandbox:
         autoescape=True,  # so that macros return Markup; `_as_latex` leaves nothing to escape as HTML
     )  # fmt: skip
     del jinja.filters["format"], jinja.filters["round"]  # Digits are set by `number`.
-    jinja.globals["warning_gists"] = jinja.read_only(GISTS)
+    jinja.globals["warning_gists"] = jinja.read_only(dict(GISTS))
     jinja.filters["window"] = lambda sides: Markup(latex.window(sides))
     jinja.filters["event"] = lambda text: Markup(latex.event(text))
     return jinja

@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from gilbert_tails.report.own_files import text_of
 from gilbert_tails.store.files import FORMAT_VERSION, digest, file_digest
@@ -38,6 +39,10 @@ class Run:
     log: str  # of the last pass; earlier ones complain of references that it has resolved
     errors: str
     failed: bool
+
+    def product(self, suffix: str) -> bytes:
+        file = self.folder / f"paper.{suffix}"
+        return file.read_bytes() if file.exists() else b""
 
     @property
     def files_read(self) -> list[str]:
@@ -81,3 +86,17 @@ def latexmk(files: Mapping[str, bytes], bibtex: bool, in_1970: bool = False) -> 
         yield Run(
             folder, output[max(output.rfind("This is pdfTeX"), 0) :], done.stderr.decode(errors="replace"), failed
         )
+
+
+class Typeset(NamedTuple):
+    """All empty if LaTeX failed."""
+
+    pdf: bytes = b""
+    made_index: bytes = b""  # what MakeIndex wrote
+    installation: str = ""
+
+
+def typeset(files: dict[str, bytes], in_1970: bool = False) -> Typeset:
+    """As an audit does it: with the paper.bbl among the files, or else without references."""
+    with latexmk({"paper.bbl": b""} | files, bibtex=False, in_1970=in_1970) as run:
+        return Typeset() if run.failed else Typeset(run.product("pdf"), run.product("ind"), run.installation)

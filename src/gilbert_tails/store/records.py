@@ -96,7 +96,10 @@ def read_record(folder: Path, file: str) -> Record | None:
     with unless_damaged():
         kept = read_json(record_path(folder, file))
         kept = _from_format_1(kept) if kept["format_version"] == 1 else kept
-        code, templates, inputs, libraries = (dict(kept[key]) for key in ("code", "templates", "inputs", "libraries"))
+        code, templates, libraries = (
+            {name: str(value) for name, value in kept[key].items()} for key in ("code", "templates", "libraries")
+        )
+        inputs = dict(kept["inputs"])
         names = [*kept["outputs"], *inputs, *code, *templates, *templates.values()]
         if file not in kept["outputs"] or not all(map(is_below, names)) or not isinstance(kept["task"], str):
             return None

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.store.files import FORMAT_VERSION, check_version
+from gilbert_tails.store.files import FORMAT_VERSION, check_version, unless_damaged
 
 Row = dict[str, Any]
 
@@ -51,6 +51,13 @@ def read_rows(path: Path) -> list[Row]:
     version = (content.schema.metadata or {}).get(b"format_version", b"")
     check_version(int(version) if version.isdigit() else None, path)
     return rows
+
+
+def settings_in(path: Path) -> dict[str, Any]:
+    """Those of the job that made a file, as the file itself has them."""
+    with unless_damaged():
+        return dict(json.loads(pq.read_metadata(path).metadata[b"provenance"])["parameters"])
+    raise InputError(f"{path} does not say how it was made")
 
 
 def with_model(row: Row) -> Row:
