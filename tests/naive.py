@@ -47,6 +47,11 @@ def standard_errors_apart(result, hits):
     return abs(result.estimate - share) / math.hypot(result.std_error, math.sqrt(share * (1 - share) / len(hits)))
 
 
+def approx(expected, rel=None, abs=0):
+    """pytest's own allows an absolute error of 1e-12 unless told otherwise, so 0 would pass for any far tail."""
+    return pytest.approx(expected, rel=rel or (None if abs else 1e-6), abs=abs)  # noqa: TID251
+
+
 def slow(*values):
     """A case that only `-m slow` runs. Most need a kernel of their own, which takes seconds to compile."""
     return pytest.param(*values, marks=pytest.mark.slow)

@@ -3,11 +3,12 @@
 import math
 
 import pytest
-from naive import slow
+from naive import approx, slow
 from scipy import stats
 
 from gilbert_tails import estimate
 from gilbert_tails.estimators import auto, stopping
+from gilbert_tails.estimators.methods import annealed
 from gilbert_tails.estimators.streams import Run
 from gilbert_tails.model.question import ask
 
@@ -71,15 +72,25 @@ def test_a_named_method_spends_its_budget_before_it_warns():
 
 def test_without_samples_or_precision_the_work_is_bounded(monkeypatch):
     monkeypatch.setattr(stopping, "DEFAULT_WORK", 3e7)
-    run, total, _ = stopping.sample(Run(ask("edges <= 0", "10x10", 2), "auto", 1), stopping.Effort())
+    run, counted, run_chains = Run(ask("edges <= 0", "10x10", 2), "auto", 1), [], annealed.run_chains
     assert run.method == "annealed"
-    assert total.samples * run.sample_work == pytest.approx(3e7, rel=0.06)
+    assert run.sampler  # The pilot is over, so all that is counted from here on is sampling.
+
+    def counting(*arguments):
+        chains = run_chains(*arguments)
+        counted.append(chains.work * len(chains.logs))
+        return chains
+
+    monkeypatch.setattr(annealed, "run_chains", counting)
+    stopping.sample(run, stopping.Effort())
+    # The kernel counts distances, of which three cost as much as a uniform point.
+    assert 3e7 / 1.5 < sum(counted) / 3 < 3e7 * 1.5
 
 
 def test_a_nearly_certain_event_gets_an_interval_that_holds_and_no_warning():
     result = estimate("edges < 3*mean", window="10x10", intensity=2)
     assert (result.estimate, result.ci_high, result.warnings) == (1, 1, [])
-    assert result.ci_low == pytest.approx(stats.binomtest(10_000, 10_000).proportion_ci().low)
+    assert result.ci_low == approx(stats.binomtest(10_000, 10_000).proportion_ci().low)
     assert result.std_error > 0
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from naive import approx
 from scipy import stats
 
 from gilbert_tails import estimate, notation
@@ -21,9 +22,9 @@ def test_merged_summaries_have_the_moments_of_all_samples(parts, offset):
     samples = np.exp(np.concatenate(parts))
     assert (total.samples, total.hits) == (len(samples), np.count_nonzero(samples))
     if total.hits:
-        assert total.log_mean - offset == pytest.approx(math.log(samples.mean()), abs=1e-9)
+        assert total.log_mean - offset == approx(math.log(samples.mean()), abs=1e-9)
         moments = [((samples / samples.mean() - 1) ** power).sum() for power in (2, 3, 4)]
-        assert [total.squares, total.cubes, total.fourths] == pytest.approx(moments, abs=1e-7)
+        assert [total.squares, total.cubes, total.fourths] == approx(moments, abs=1e-7)
 
 
 @pytest.mark.parametrize("shape", [-0.2, 0.3, 1.0])
@@ -53,7 +54,7 @@ def test_the_few_runs_that_pass_with_too_few_samples_still_cover():
 def test_a_crude_interval_is_clopper_and_pearsons():
     result = estimate("edges <= 0", window=5, intensity=2, method="crude")
     expected = stats.binomtest(round(result.estimate * result.samples), result.samples).proportion_ci()
-    assert (result.ci_low, result.ci_high) == pytest.approx(tuple(expected))
+    assert (result.ci_low, result.ci_high) == approx(tuple(expected))
 
 
 def test_a_nearly_certain_event_warns_that_its_error_bar_rests_on_few_samples():
@@ -64,7 +65,7 @@ def test_a_nearly_certain_event_warns_that_its_error_bar_rests_on_few_samples():
 def test_no_hit_gives_an_upper_bound():
     result = estimate("edges <= 0", window=40, intensity=2, method="crude", samples=1000)
     assert (result.std_error, result.ci_low) == (None, 0)
-    assert (1 - result.ci_high) ** 1000 == pytest.approx(0.05)
+    assert (1 - result.ci_high) ** 1000 == approx(0.05)
     assert "< 3.0e-3" in str(result)
     assert "upper bound" in result.warnings[0]
 
@@ -74,7 +75,7 @@ def test_a_probability_below_a_double_is_reported_by_its_logarithm():
     result, exact = estimate(**setting, method="conditional", samples=300), estimate(**setting)
     assert (result.estimate, exact.estimate) == (0, 0)
     expected = np.logaddexp.reduce(stats.poisson.logpmf(range(6), 1000)) / math.log(10)  # All points are joined.
-    assert [result.log10_estimate, exact.log10_estimate] == pytest.approx([expected] * 2)
+    assert [result.log10_estimate, exact.log10_estimate] == approx([expected] * 2)
     assert "range of a double" in exact.warnings[0]
     assert f"e{math.floor(exact.log10_estimate)}" in str(exact)
 
@@ -84,4 +85,4 @@ def test_notation_shows_a_value_and_its_error_to_within_a_tenth_of_the_error(log
     pair, _, exponent = notation.with_error(log10, rel_error).partition("e")
     true = 10 ** (log10 - int(exponent or 0))
     shown = [float(part) for part in pair.strip("()").split(" ± ")]
-    assert shown == pytest.approx([true, true * rel_error], abs=0.1 * true * rel_error)
+    assert shown == approx([true, true * rel_error], abs=0.1 * true * rel_error)

@@ -30,7 +30,7 @@ def test_a_run_to_a_precision_equals_a_run_of_as_many_samples(target):
     result = estimate(**CASE, rel_error=target, progress=shares.append)
     assert result.rel_error <= target
     assert result == estimate(**CASE, samples=result.samples)
-    assert shares[-1:] in ([], [1])
+    assert 0 < min(shares) < max(shares) == shares[-1] == 1
 
 
 @pytest.mark.parametrize("method", ["crude", "conditional", "thinning", "blocked", "annealed"])

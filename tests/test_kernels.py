@@ -7,6 +7,7 @@ import naive
 import numba
 import numpy as np
 import pytest
+from naive import approx
 from numba.cpython.unsafe.tuple import tuple_setitem
 from scipy.spatial import KDTree
 from scipy.stats import qmc
@@ -153,4 +154,4 @@ def test_clipped_ball_volumes_equal_quasi_monte_carlo(sides):
     for point in np.random.default_rng(5).random((8, len(sides))) ** 2 * sides:
         inside = np.mean(np.linalg.norm(probes - point, axis=1) <= 1)
         # One standard error of as many independent probes, which these beat.
-        assert ball_in_box(tuple(point), sides) / math.prod(sides) == pytest.approx(inside, abs=0.5 / 2**8.5)
+        assert ball_in_box(tuple(point), sides) / math.prod(sides) == approx(inside, abs=0.5 / 2**8.5)

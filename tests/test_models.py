@@ -13,12 +13,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from naive import slow
+from naive import approx, slow
 from scipy import stats
 from scipy.spatial import KDTree
 
 from gilbert_tails import InputError, estimate
+from gilbert_tails.kernels.grid import GRID_AXES
 from gilbert_tails.model.counts import Fixed
+from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import ask
 from gilbert_tails.model.statistics import STATISTICS
 
@@ -131,7 +133,7 @@ def test_closed_forms_in_one_dimension_equal_brute_force_and_the_sweep(count, bo
     for name, limit in [("edges", 0), ("edges", 1)] + [("components", k) for k in (1, 2, 3)] * ("points" in count):
         exact = estimate(f"{name} <= {limit}", **setting, method="exact")
         assert naive.standard_errors_apart(exact, [naive.STATISTICS[name](graph) <= limit for graph in drawn]) < 4
-        assert exact.estimate + estimate(f"{name} > {limit}", **setting, method="exact").estimate == pytest.approx(1)
+        assert exact.estimate + estimate(f"{name} > {limit}", **setting, method="exact").estimate == approx(1)
         if name == "edges":
             swept = estimate(f"edges <= {limit}", **setting, method="sweep", samples=1e5)
             assert abs(swept.estimate - exact.estimate) < 4 * swept.std_error
@@ -145,7 +147,7 @@ def test_connectivity_on_a_line_keeps_its_digits(length, points):
     for event, value in [("connected", chance), ("not connected", 1 - chance)]:
         expected = math.log10(value.numerator) - math.log10(value.denominator)
         result = estimate(event, window=length, points=points)
-        assert (result.method, result.log10_estimate) == ("exact", pytest.approx(expected, abs=1e-10))
+        assert (result.method, result.log10_estimate) == ("exact", approx(expected, abs=1e-10))
 
 
 @given(
@@ -187,7 +189,7 @@ def test_lower_bounds_and_certainties_hold(count, boundary):
 @given(st.integers(1, 3000), st.integers(0, 3000), st.floats(1e-3, 0.999))
 def test_binomial_tails_equal_scipy(points, count, share):
     expected = stats.binom.sf(count - 1, points, share)
-    assert math.exp(Fixed(points).log_in_part(count, share)) == pytest.approx(expected, rel=1e-8, abs=1e-250)
+    assert math.exp(Fixed(points).log_in_part(count, share)) == approx(expected, rel=1e-8, abs=1e-250)
 
 
 @pytest.mark.parametrize(
@@ -211,7 +213,7 @@ def test_binomial_tails_equal_scipy(points, count, share):
 )
 def test_what_needs_no_sampling_is_exact(event, setting, expected):
     result = estimate(event, **{"window": (5, 5)} | setting)
-    assert (result.method, result.estimate) == ("exact", pytest.approx(expected))
+    assert (result.method, result.estimate) == ("exact", approx(expected))
 
 
 @pytest.mark.parametrize(
@@ -231,3 +233,11 @@ def test_what_needs_no_sampling_is_exact(event, setting, expected):
 def test_a_bad_model_is_refused_with_its_cause(setting, cause):
     with pytest.raises(InputError, match=cause):
         estimate(**{"event": "edges <= 2", "window": (5, 5)} | setting)
+
+
+@given(st.lists(st.sampled_from([0.1, 0.5, 2.0, 7.0, 2000.0]), min_size=1, max_size=5).flatmap(st.permutations))
+def test_samplers_see_one_space_for_any_order_of_the_axes_and_their_grids_divide_the_longest(window):
+    model = Model(tuple(window), None, 0.5, 10)
+    assert model.space == Model(tuple(sorted(window)), None, 0.5, 10).space
+    assert min(model.sides[:GRID_AXES]) >= max(model.sides[GRID_AXES:], default=0)
+    assert model.in_window(np.array([model.sides])).tolist() == [window]

@@ -3,7 +3,7 @@ import shutil
 import unicodedata
 
 import pandas as pd
-import pytest
+from naive import approx
 from projects import COMMAND, REPOSITORY, SNAKEMAKE, TITLE, Project
 from pypdf import PdfReader
 
@@ -28,7 +28,7 @@ def test_the_title_prints_as_typed(tiny):
 def test_the_csv_holds_the_same_estimates_and_no_formula(tiny):
     path = tiny.root / "results/tiny/estimates.csv"
     stored = [row["estimate"] for row in tiny.rows("results/tiny/estimates.parquet")]
-    assert pd.read_csv(path)["estimate"].tolist() == pytest.approx(stored, rel=1e-12)
+    assert pd.read_csv(path)["estimate"].tolist() == approx(stored, rel=1e-12)
     risky = [cell for row in csv.reader(path.read_text().splitlines()) for cell in row if cell[:1] in tuple("=+-@")]
     assert all(float(cell) < 0 for cell in risky)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from naive import slow
+from naive import approx, slow
 from scipy.spatial.distance import pdist
 
 from gilbert_tails import InputError, p_values
@@ -78,8 +78,8 @@ def test_a_value_below_the_range_of_a_double_stays_usable():
     first, _ = result = p_values(points, 1000, [0.8, 0.5])
     exact = 1000 * math.log10(1 - 999 * 0.8 / 1000)
     assert (first.p_low, first.p_high, first.p_high_error) == (0, 1, 0)
-    assert first.log10_p_low == pytest.approx(exact)
-    assert first.log10_p_low_corrected == pytest.approx(exact + math.log10(2))
+    assert first.log10_p_low == approx(exact)
+    assert first.log10_p_low_corrected == approx(exact + math.log10(2))
     assert "e-697" in result.conclusion
 
 
@@ -87,7 +87,7 @@ def test_ties_that_change_the_answer_are_reported_and_the_conclusion_takes_the_w
     tied, untied = p_values(PATTERNS / "redwood.csv", "1x1", [0.1, 0.0999], origin="0,-1", rel_error=0.1)
     assert (tied.observed, tied.observed_without_ties, tied.warning_codes) == (131, 115, ["ties"])
     assert "ties" not in untied.warning_codes
-    assert tied.log10_p_overall == pytest.approx(untied.log10_p_high + math.log10(4), abs=0.3)
+    assert tied.log10_p_overall == approx(untied.log10_p_high + math.log10(4), abs=0.3)
 
 
 def test_coarse_rounding_is_not_taken_for_clustering():

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from naive import slow
+from naive import approx, slow
 
 from gilbert_tails import InputError, estimate
 from gilbert_tails.estimators.plans import Choice
@@ -126,5 +126,5 @@ def test_an_event_without_one_local_cause_is_refused(event):
 def test_no_pilot_run_can_rule_out_an_option(samples):
     drawn, log_weights = map(np.array, zip(*samples, strict=True))
     law = Choice.of(np.arange(1.0, 5)).improved(drawn, log_weights)
-    assert law.chances.sum() == pytest.approx(1)
+    assert law.chances.sum() == approx(1)
     assert (law.chances >= law.prior / 4).all()

@@ -5,6 +5,7 @@ import tarfile
 
 import forging
 import pytest
+from naive import approx
 from projects import REPOSITORY, SNAKEMAKE, Project
 
 FOLDER = "results/study"
@@ -56,7 +57,7 @@ def test_the_copied_rules_of_the_first_build_the_same_estimates_and_rebuild_afte
     assert "\nThe audit passed.\n" in released.build("freeze", program=SNAKEMAKE)
     assert (released.root / "results/reference/study/paper.pdf").exists()
     after = released.rows(f"{FOLDER}/estimates.parquet")
-    assert [row["estimate"] for row in after] == pytest.approx([row["estimate"] for row in before], rel=1e-9)
+    assert [row["estimate"] for row in after] == approx([row["estimate"] for row in before], rel=1e-9)
     released.edit("config/study.yaml", "edges <= 1]", "edges <= 1, edges < 0]")
     output = released.build("estimates", program=SNAKEMAKE)
     assert len(released.rows(f"{FOLDER}/estimates.parquet")) == len(before) + 2

@@ -5,6 +5,7 @@ import shutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from naive import approx
 from projects import REPOSITORY
 from scipy import stats
 
@@ -89,8 +90,8 @@ def test_verdicts_follow_the_stated_rule(tmp_path, ours, under_their_mean, verdi
         case | {"event": "edges < 0.8*mean", "estimate": ours},
         case | {"event": "edges < 0.8*3795.742944", "estimate": under_their_mean},
     )
-    assert row["z"] == pytest.approx((1.542e-4 - 0.0005e-4 - ours) / math.hypot(7.05e-7, 5e-7), abs=1e-3)
-    assert row["z_limit"] == pytest.approx(stats.norm.isf(0.01 / 2 / 78))
+    assert row["z"] == approx((1.542e-4 - 0.0005e-4 - ours) / math.hypot(7.05e-7, 5e-7), abs=1e-3)
+    assert row["z_limit"] == approx(stats.norm.isf(0.01 / 2 / 78))
     assert row["verdict"] == verdict
 
 

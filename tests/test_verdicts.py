@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from naive import approx
 from projects import REPOSITORY
 from scipy import stats
 
@@ -32,7 +33,7 @@ def preprint_samples(length, intensity, limit, count, rng):
 @pytest.mark.parametrize("limit", [0, 1])
 def test_the_law_has_the_exact_mean_and_the_sampled_variance_within_4_standard_errors(length, limit):
     law = sweep_law(length, 2, limit)
-    assert law.mean == pytest.approx(estimate(f"edges <= {limit}", window=length, intensity=2).estimate, rel=1e-4)
+    assert law.mean == approx(estimate(f"edges <= {limit}", window=length, intensity=2).estimate, rel=1e-4)
     squares = (preprint_samples(length, 2, limit, 200_000, np.random.default_rng(1)) - law.mean) ** 2
     assert abs(law.variance - squares.mean()) < 4 * stats.sem(squares)
 
@@ -45,9 +46,9 @@ def test_scores_of_simulated_runs_are_normal_within_4_standard_errors_under_a_he
     for z in (-2, -1, 1, 2):
         level = stats.norm.cdf(z)
         tolerance = 4 * math.sqrt(level * (1 - level) / runs) / stats.norm.pdf(z)
-        assert variance_score(law, samples, np.quantile(variances, level)) == pytest.approx(z, abs=tolerance)
+        assert variance_score(law, samples, np.quantile(variances, level)) == approx(z, abs=tolerance)
         gain = np.quantile(crude * (1 - crude) / variances, level)
-        assert gain_score(law, samples, gain) == pytest.approx(z, abs=tolerance)
+        assert gain_score(law, samples, gain) == approx(z, abs=tolerance)
 
 
 @pytest.mark.parametrize("our_error", [1.0e-6, 2.5e-6])
@@ -59,4 +60,4 @@ def test_a_verdict_with_an_exact_reference_does_not_depend_on_our_run(our_error)
     ours["log10_exact"] = estimate("edges <= 0", window=7.5, intensity=2).log10_estimate
     judged = [verdicts._judge(row, {question_of(ours).identity: [ours]}, [], 3.83) for row in published]
     assert [(row["verdict"], row["reference_method"]) for row in judged] == [("differs", "exact")] * 3
-    assert [row["reference"] for row in judged] == pytest.approx([2.3184e-4, 1.505e-6, 102.3], rel=1e-3)
+    assert [row["reference"] for row in judged] == approx([2.3184e-4, 1.505e-6, 102.3], rel=1e-3)

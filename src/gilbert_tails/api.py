@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
-from gilbert_tails import values
+from gilbert_tails import interrupts, values
 from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import registry, stopping
 from gilbert_tails.estimators.conclusion import conclude, exactly
@@ -79,12 +79,8 @@ def estimate(
     if registry.is_exact(question, run.requested):
         return dataclasses.replace(exactly(question, run.seed), settings={"block_size": 0.0})
 
-    # Even on one core the work runs on a thread: compiled code is deaf to Ctrl-C, a waiting caller is not.
-    pool = ThreadPoolExecutor(threads)
-    try:
+    with interrupts.workers(threads) as pool:
         run, total, seconds = stopping.sample(run, effort, partial(_in_order, pool, threads), progress)
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
     result = conclude(question, run.method, run.seed, run.settings, total, effort.rel_error)
     # Parquet cannot hold an empty mapping, so every result names at least this setting.
     return dataclasses.replace(

@@ -64,15 +64,16 @@ def _sample_with(run: Run, effort: Effort, mapper: Mapper, progress: Progress) -
     size, target, budget = _plan(run, effort)
     expected = size if size > _FIRST_SAMPLES else budget  # for the progress bar
     started, whole_blocks, confirmed_at = time.perf_counter(), Summary(), 0.0
+    block_size = run.block_size
 
     def block(index: int) -> Summary:
         return run.block(index, size)
 
     while True:
         total = whole_blocks
-        for part in mapper(block, run.blocks(size)[whole_blocks.samples // run.block_size :]):
+        for part in mapper(block, run.blocks(size)[whole_blocks.samples // block_size :]):
             total += part
-            whole_blocks = total if part.samples == run.block_size else whole_blocks
+            whole_blocks = total if part.samples == block_size else whole_blocks
             progress(total.samples / expected)
         result = conclude(run.question, run.method, run.seed, run.settings, total)
         doubts = set(result.warning_codes) - {"underflow"}

@@ -4,7 +4,6 @@ import hashlib
 import importlib
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +45,7 @@ class Run:
     gamma: float | None = None
     methods_left: tuple[str, ...] = ()  # once `auto` has fallen back
     _samplers: dict[str, Sampler] = field(default_factory=dict, compare=False)
+    _chosen: list[str] = field(default_factory=list, compare=False, init=False)  # by `auto`
     _begun: dict[int, tuple[Rng, NDArray[np.float64]]] = field(default_factory=dict, compare=False, init=False)
 
     def _prepare(self, method: str) -> Sampler:
@@ -55,11 +55,15 @@ class Run:
             self._samplers[method] = module.prepare(self.question, pilot, self.gamma)
         return self._samplers[method]
 
-    @cached_property
+    @property
     def _methods(self) -> tuple[str, ...]:
+        """Not a cached_property: before Python 3.12, one run's pilot would then lock out those of all other runs."""
         if self.methods_left or self.requested != AUTO:
             return self.methods_left or (self.requested,)
-        return tuple(auto.choose(self.question, stream(self.seed, f"{self.question.identity} {AUTO}"), self._prepare))
+        if not self._chosen:
+            pilot = stream(self.seed, f"{self.question.identity} {AUTO}")
+            self._chosen.extend(auto.choose(self.question, pilot, self._prepare))
+        return tuple(self._chosen)
 
     @property
     def method(self) -> str:
@@ -72,7 +76,7 @@ class Run:
     def fallen_back(self) -> "Run":
         return replace(self, methods_left=self.fallbacks)
 
-    @cached_property
+    @property
     def sampler(self) -> Sampler:
         return self._prepare(self.method)
 
@@ -87,7 +91,7 @@ class Run:
     def sample_work(self) -> float:
         return self.sampler.work or sample_work(self.question) * METHODS[self.method].cost
 
-    @cached_property
+    @property
     def block_size(self) -> int:
         return block_size(self.question, self.sampler.work or 0.0)
 
@@ -96,11 +100,12 @@ class Run:
 
     def block(self, index: int, samples: int) -> Summary:
         """The part of the first `samples` samples that lies in one block."""
-        count = min(self.block_size, samples - index * self.block_size)
+        size = self.block_size
+        count = min(size, samples - index * size)
         rng, logs = self._begun.pop(index, (None, np.empty(0)))
         if rng is None or len(logs) > count:
             rng, logs = stream(self.seed, f"{self.question.identity} {self.method}", index), np.empty(0)
         logs = np.append(logs, self.sampler.draw(rng, count - len(logs)))
-        if count < self.block_size and self.sampler.resumes:
+        if count < size and self.sampler.resumes:
             self._begun[index] = rng, logs  # A run that grows goes on from here.
         return summarise(logs)

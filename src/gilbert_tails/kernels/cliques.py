@@ -6,7 +6,7 @@ import numpy as np
 
 from gilbert_tails.kernels.grid import Grid, adjacent
 from gilbert_tails.kernels.interfaces import block
-from gilbert_tails.kernels.jit import Integers, helper, inline
+from gilbert_tails.kernels.jit import Integers, helper, inline, is_set
 
 _MOST_BLOCKED = 16  # Further cliques through one point add little ground, and may be very many.
 
@@ -56,7 +56,7 @@ def _advance(search: Search, grid: Grid, depth: int, size: int) -> bool:
         if pool and depth + 1 == size:  # Any candidate completes the clique.
             search.pools[depth - 1], search.members[depth] = pool - 1, found[pool - 1]
             return True
-        if depth + pool < size or depth + _clique_bound(grid, pool) < size:
+        if depth + pool < size or is_set(grid.stop) or depth + _clique_bound(grid, pool) < size:
             depth -= 1
             continue
         # Branching on the least joined candidate shrinks the pool fastest.

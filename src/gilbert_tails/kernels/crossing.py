@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gilbert_tails.kernels.grid import Grid, clear, insert
 from gilbert_tails.kernels.interfaces import begin, draw, grow, observe, weigh
-from gilbert_tails.kernels.jit import Floats, Rng, kernel
+from gilbert_tails.kernels.jit import Floats, Rng, is_set, kernel
 
 # A sample that reaches its stop within the limit has the crossing stop + 1.
 OUTCOME = np.dtype([("crossing", np.int64), ("value", np.int64), ("log_weight", np.float64)])
@@ -30,6 +30,8 @@ def cross(
         begin(proposal, rng, grid)
         count = value = 0
         while count < stops[sample]:
+            if is_set(grid.stop):
+                return
             point, degree = draw(proposal, rng, grid, count, value)
             insert(grid, point, count)
             value = grow(statistic, grid, count, degree, value)

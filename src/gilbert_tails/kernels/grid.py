@@ -16,6 +16,7 @@ import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 from numpy.typing import NDArray
 
+from gilbert_tails.interrupts import flag_address
 from gilbert_tails.kernels.jit import Floats, Index, Integers, Point, Rng, generic, helper, implements, inline
 from gilbert_tails.kernels.vectors import SLOTS, scan
 
@@ -40,6 +41,7 @@ class Grid(NamedTuple):
     earlier: Integers  # each point's predecessor in its cell
     points: Floats
     found: Integers  # what `neighbours` found
+    stop: int  # for `is_set`
 
 
 class TorusGrid(Grid):
@@ -97,6 +99,7 @@ def make_grid(sides: Point, mean_points: float, capacity: int, reach: float = 1.
         earlier=np.empty(capacity, np.int32),
         points=np.empty((capacity, len(sides))),
         found=np.empty(capacity + 1, np.int32),
+        stop=flag_address(),
     )
 
 

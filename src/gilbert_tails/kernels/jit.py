@@ -5,10 +5,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
-from numba.extending import overload, register_jitable
+from numba import njit, types
+from numba.core import cgutils, event
+from numba.extending import intrinsic, overload, register_jitable
 from numpy.typing import NDArray
 
+from gilbert_tails.interrupts import stop_if_asked
 from gilbert_tails.kernels.cache import KernelCache
 
 Floats = NDArray[np.float64]
@@ -27,10 +29,44 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
-    """An entry point: called from Python, cached on disk, run without the interpreter lock."""
+    """An entry point: called from Python, cached on disk, run without the interpreter lock.
+
+    Once its thread is asked to stop, it may return anything, since nobody gets to see that.
+    """
     compiled = njit(nogil=True, **_OPTIONS)(function)
     compiled._cache = KernelCache(function)
-    return cast(F, compiled)
+
+    @functools.wraps(function)
+    def run(*arguments: Any) -> Any:
+        result = compiled(*arguments)
+        stop_if_asked()
+        return result
+
+    return cast(F, run)
+
+
+class _StopCompiling(event.Listener):  # type: ignore[misc]
+    """Compilation takes seconds, so it too stops, between two of Numba's passes."""
+
+    def on_start(self, _: object) -> None:
+        stop_if_asked()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:run_pass", _StopCompiling())
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def is_set(typing: Any, address: Any) -> Any:
+    """Read the flag at `interrupts.flag_address()`. A plain load could be taken out of a loop."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        flag = builder.load_atomic(builder.inttoptr(arguments[0], cgutils.voidptr_t), "monotonic", 1)
+        return cgutils.is_not_null(builder, flag)
+
+    return types.boolean(types.int64), generate
 
 
 def helper(function: F) -> F:

@@ -3,7 +3,7 @@
 import math
 
 from gilbert_tails.kernels.grid import Grid, clear, degree_at, insert, neighbours_of, point_at, uniform_point
-from gilbert_tails.kernels.jit import Floats, Rng, inline, kernel
+from gilbert_tails.kernels.jit import Floats, Rng, inline, is_set, kernel
 from gilbert_tails.kernels.urn import Urn, index_levels, pick, shift
 
 
@@ -14,7 +14,7 @@ def _thin(rng: Rng, grid: Grid, urn: Urn, start: int, edges: int, limit: int) ->
         urn.levels[index] = degree_at(grid, point_at(grid, index)) - 1
     index_levels(urn, start)
     left, log_ratio = start, 0.0
-    while edges > limit:
+    while edges > limit and not is_set(grid.stop):
         removed, ratio = pick(urn, rng, start, left)
         log_ratio += math.log(ratio)
         edges -= urn.levels[removed]
@@ -36,6 +36,8 @@ def thin(
         clear(grid)
         count = edges = 0
         while count < start or (edges <= limit and count < stop):
+            if is_set(grid.stop):
+                return
             point = uniform_point(rng, grid)
             edges += degree_at(grid, point)
             insert(grid, point, count)

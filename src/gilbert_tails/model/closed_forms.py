@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gilbert_tails.model.model import Model
+from gilbert_tails.model.precision import arithmetic
 from gilbert_tails.model.question import Question
 
 # An alternating sum that needs more than this would take longer than sampling does.
@@ -41,25 +42,22 @@ def log_long_gaps(length: float, gaps: int, power: int, wanted: int, fewer: bool
     By inclusion and exclusion, where j chosen gaps all exceed 1 with probability (1 - j / length)+ ** power.
     The terms can be far larger than their sum, so the precision is raised until 70 bits of the sum are left.
     """
-    import mpmath
-
     last, bits = min(gaps, math.ceil(length) - 1), 256
     while bits <= _MOST_BITS:
-        context = mpmath.MPContext()  # Its precision is not shared with other threads.
-        context.prec = bits
-        total, largest = context.mpf(int(fewer)), context.mpf(int(fewer))
-        ways = context.binomial(gaps, wanted) * (-1 if fewer else 1)
-        for j in range(wanted, last + 1):
-            if j - wanted > _MOST_TERMS:
-                return None
-            term = ways * ((context.mpf(length) - j) / length) ** power
-            total, largest = total + term, max(largest, abs(term))
-            # Successive sums lie on either side of the value (Bonferroni), so the last term bounds the error.
-            if abs(term) < context.ldexp(total, -70):
-                break
-            ways = -ways * (gaps - j) * j / ((j + 1) * (j + 1 - wanted))
-        if total > context.ldexp(largest, 110 - bits):  # 40 bits allow for the rounding of all powers and terms.
-            return min(float(context.log(total)), 0.0)
+        with arithmetic(bits) as context:
+            total, largest = context.mpf(int(fewer)), context.mpf(int(fewer))
+            ways = context.binomial(gaps, wanted) * (-1 if fewer else 1)
+            for j in range(wanted, last + 1):
+                if j - wanted > _MOST_TERMS:
+                    return None
+                term = ways * ((context.mpf(length) - j) / length) ** power
+                total, largest = total + term, max(largest, abs(term))
+                # Successive sums lie on either side of the value (Bonferroni), so the last term bounds the error.
+                if abs(term) < context.ldexp(total, -70):
+                    break
+                ways = -ways * (gaps - j) * j / ((j + 1) * (j + 1 - wanted))
+            if total > context.ldexp(largest, 110 - bits):  # 40 bits allow for the rounding of all powers and terms.
+                return min(float(context.log(total)), 0.0)
         bits *= 2
     return None
 

@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gilbert_tails.errors import InputError
 from gilbert_tails.model.counts import Count, Fixed, Poisson
 from gilbert_tails.model.spaces import SPACES, Box
@@ -43,7 +46,20 @@ class Model:
 
     @cached_property
     def space(self) -> Box:
-        return SPACES[self.boundary](tuple(side / self.radius for side in self.window))
+        return SPACES[self.boundary](tuple(self.window[axis] / self.radius for axis in self._axes))
+
+    @property
+    def _axes(self) -> list[int]:
+        """The window's axes in the order that `space` has them, so that no cost depends on how they were typed.
+
+        Grids divide the first three, which must be the longest. Their rows run along the last of those.
+        """
+        longest_first = sorted(range(self.dimension), key=lambda axis: (self.window[axis], axis), reverse=True)
+        return longest_first[:3][::-1] + longest_first[3:]
+
+    def in_window(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Points of `space`, in the user's units and order of axes."""
+        return points[:, np.argsort(self._axes)] * self.radius
 
     @cached_property
     def count(self) -> Count:
@@ -65,7 +81,7 @@ class Model:
 
     @property
     def sides(self) -> tuple[float, ...]:
-        """The window in units of the radius."""
+        """Those of `space`."""
         return self.space.sides
 
     @property

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from gilbert_tails.errors import InputError
+from gilbert_tails.model.precision import arithmetic
 
 # No packing of equal balls fills a larger share of the plane (Thue) or of space (Hales).
 _DENSEST_PACKING = {2: math.pi / math.sqrt(12), 3: math.pi / math.sqrt(18)}
@@ -154,27 +155,25 @@ def _joined_pairs_in_thin_box(sides: tuple[float, ...]) -> float:
     An axis contributes a * sqrt(pi / s) - 1 / s, as if (a - |h|) could go negative, plus a correction
     that is delayed by a**2. Each choice of corrections is inverted on its own, at its own delay.
     """
-    import mpmath
-
     counts = Counter(sides)
 
     @functools.cache
     def factors(a: float, s: Any) -> tuple[Any, Any]:
-        uncut = a * mpmath.sqrt(mpmath.pi / s)
-        scaled_erfc = mpmath.exp(s * a * a) * mpmath.erfc(a * mpmath.sqrt(s)) if a < 1 else 0
+        uncut = a * mp.sqrt(mp.pi / s)
+        scaled_erfc = mp.exp(s * a * a) * mp.erfc(a * mp.sqrt(s)) if a < 1 else 0
         return uncut - 1 / s, 1 / s - uncut * scaled_erfc
 
     def transform(corrected: tuple[int, ...], s: Any) -> Any:
-        return mpmath.fprod(
+        return mp.fprod(
             math.comb(count, times) * factors(a, s)[0] ** (count - times) * factors(a, s)[1] ** times
             for (a, count), times in zip(counts.items(), corrected, strict=True)
         ) / s  # fmt: skip
 
     # The terms cancel to the square of each short side.
-    with mpmath.workdps(20 - 2 * int(sum(math.log10(side) for side in sides if side < 1))):
-        total = mpmath.mpf(0)
+    with arithmetic(70 - 2 * int(sum(math.log2(side) for side in sides if side < 1))) as mp:
+        total = mp.mpf(0)
         for corrected in itertools.product(*(range(count + 1) for count in counts.values())):
-            time = 1 - mpmath.fsum(times * mpmath.mpf(a) ** 2 for a, times in zip(counts, corrected, strict=True))
+            time = 1 - mp.fsum(times * mp.mpf(a) ** 2 for a, times in zip(counts, corrected, strict=True))
             if time > 0:
-                total += mpmath.invertlaplace(functools.partial(transform, corrected), time, method="talbot")
+                total += mp.invertlaplace(functools.partial(transform, corrected), time, method="talbot")
         return float(total)

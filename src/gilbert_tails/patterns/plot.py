@@ -2,6 +2,7 @@
 
 import math
 import os
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from gilbert_tails.patterns.wording import LEVEL, SIDES, Fields, is_warned, log1
 _COLOURS = ("#0072B2", "#D55E00")  # Okabe and Ito's blue and vermilion
 MOST_EDGES = 200_000  # More would only paint the window in one colour.
 _MOST_VECTORS = 5_000  # With more marks, even a PDF gets a bitmap of them.
+_DRAWING = threading.Lock()  # Matplotlib has one parser of formulas for all threads.
 
 
 def check_file(file: str | os.PathLike[str]) -> None:
@@ -43,7 +45,8 @@ def figure_of(pattern: Pattern, torus: bool, rows: Sequence[Fields], file: str |
     draw_points(left, pattern.points, pairs, len(pairs), pattern.window, [float(x) for x in pattern.origin], radius)
     draw_evidence(right, rows)
     if file is not None:
-        figure.savefig(Path(file), dpi=150)
+        with _DRAWING:
+            figure.savefig(Path(file), dpi=150)
     return figure
 
 

@@ -19,10 +19,9 @@ from gilbert_tails.kernels.annealing.tallies import (
     LOW_DEGREES,
     MISSING_EDGES,
     TRIANGLES,
-    Cliques,
     Local,
+    make_cliques,
 )
-from gilbert_tails.kernels.cliques import make_search
 from gilbert_tails.model.question import Question
 
 SHIFTS = 0.3
@@ -49,7 +48,7 @@ def goal_of(question: Question, capacity: int) -> Goal:
         "max_degree": lambda: Goal(Local(HIGH_DEGREES, limit + 1, degrees), 0, upper),
         "min_degree": lambda: Goal(Local(LOW_DEGREES, limit + 1, degrees), 0, not upper),
         "isolated": lambda: Goal(Local(LOW_DEGREES, 1, degrees), limit, upper),
-        "largest_clique": lambda: Goal(Cliques(limit + 1, not upper, make_search(capacity)), 0, upper),
+        "largest_clique": lambda: Goal(make_cliques(capacity, limit + 1, none_allowed=not upper), 0, upper),
         "largest_component": lambda: Goal(make_pieces(capacity, limit), 0, upper),
         "components": lambda: Goal(make_pieces(capacity, 0), limit, upper),
         "forest": lambda: Goal(make_pieces(capacity, 0, cycles=True), 0, upper),

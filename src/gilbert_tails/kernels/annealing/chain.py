@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from gilbert_tails.kernels.annealing.cloud import Cloud, copy_point, enter, leave, place_anywhere, place_near, search
 from gilbert_tails.kernels.annealing.reference import by_reference
 from gilbert_tails.kernels.annealing.tallies import gain, link, remembers, reset, unlink
-from gilbert_tails.kernels.jit import Floats, Rng, helper, inline, kernel
+from gilbert_tails.kernels.jit import Floats, Rng, helper, inline, is_set, kernel
 
 # The rows of `Route.table`. The first two have a column for each number of points, n.
 _BAR = 0  # The event is `tally > bar` if `Route.above`, and otherwise its opposite.
@@ -86,6 +86,8 @@ def _stage(rng: Rng, cloud: Cloud, tally: Any, route: Route, value: int) -> tupl
     always_undone = route.grows or count == route.start
     length = undone = successes = moved = chosen_place = chosen_value = 0
     while undone < table[_TRIES, count]:
+        if is_set(cloud.stop):
+            return length, 0, value
         length += 1
         place = int(rng.random() * count)
         index, shift = table[_ORDER, np.uintp(place)], rng.random() < route.shifts
@@ -196,7 +198,7 @@ def anneal(rng: Rng, whole_cloud: Cloud, whole_tally: Any, whole_route: Route, g
             place_anywhere(cloud, rng, count)
             value += _peek(cloud, tally, count)
             _switch(cloud, tally, count, True)
-            if counters.overflowed:
+            if counters.overflowed or is_set(cloud.stop):
                 return False
 
     count, value, weight = route.start, start_value, logs[route.start]

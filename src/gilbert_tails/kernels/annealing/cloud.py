@@ -16,6 +16,7 @@ from numba.core import cgutils
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
+from gilbert_tails.interrupts import flag_address
 from gilbert_tails.kernels.grid import adjacent
 from gilbert_tails.kernels.jit import Floats, Index, Integers, Point, Rng, State, helper, implements, inline, state
 
@@ -34,6 +35,7 @@ class Cloud(NamedTuple):
     points: Floats
     found: Integers  # the neighbours of the point that is arriving or leaving
     state: State
+    stop: int  # for `is_set`
 
 
 def make_cloud(sides: Point, periodic: bool, usual: int, capacity: int, room: int = 1) -> Cloud:
@@ -70,6 +72,7 @@ def make_cloud(sides: Point, periodic: bool, usual: int, capacity: int, room: in
         points=np.zeros((capacity, len(lengths))),
         found=np.empty(capacity + 1, np.int32),
         state=counters,
+        stop=flag_address(),
     )
 
 

@@ -8,10 +8,11 @@ cloud, with its neighbours in `cloud.found[:degree]`.
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gilbert_tails.kernels.annealing.cloud import Cloud, joined
-from gilbert_tails.kernels.cliques import Search, count_cliques, has_clique
-from gilbert_tails.kernels.jit import Integers, generic, implements
+from gilbert_tails.kernels.annealing.cloud import Cloud, joined, search
+from gilbert_tails.kernels.cliques import Search, has_clique, make_search
+from gilbert_tails.kernels.jit import Integers, State, generic, helper, implements, state
 
 
 @generic
@@ -89,16 +90,90 @@ def _unlink(tally: Local, cloud: Cloud, index: int, degree: int) -> None:
 
 
 class Cliques(NamedTuple):
-    """The cliques of one size. Where the event allows none, counting can stop at the first."""
+    """1 if there is a clique of `size` points, and otherwise 0.
+
+    One such clique is kept as a witness. While it stands, points that arrive are not searched, but only listed as
+    suspects: every clique holds a suspect. When the witness loses a member, they are searched until one gives another.
+    """
 
     size: int
-    none_allowed: bool
+    none_allowed: bool  # The cloud never has one, so there is nothing to remember.
     search: Search
+    in_witness: NDArray[np.bool_]
+    witness: Integers
+    suspects: Integers  # a stack
+    status: Integers  # for each point: one of the three below
+    state: State
+
+
+_CLEARED, _SUSPECT, _SUSPECT_THAT_LEFT = range(3)
+
+
+def make_cliques(capacity: int, size: int, none_allowed: bool) -> Cliques:
+    in_witness, (witness, suspects, status) = np.empty(capacity, np.bool_), np.empty((3, capacity), np.int32)
+    counters = state(has_witness=bool, suspects=int)
+    return Cliques(size, none_allowed, make_search(capacity), in_witness, witness, suspects, status, counters)
+
+
+@implements(remembers, Cliques)
+def _remembers_cliques(tally: Cliques) -> bool:
+    return not tally.none_allowed
+
+
+@implements(reset, Cliques)
+def _reset_cliques(tally: Cliques) -> None:
+    tally.in_witness[:], tally.status[:] = False, _CLEARED
+    tally.state[0].has_witness, tally.state[0].suspects = False, 0
+
+
+@helper
+def _lies_in_a_clique(tally: Cliques, cloud: Any, index: Any, degree: int) -> bool:
+    """The search asks only for `found`, `stop` and `adjacent`, which a cloud has as a grid does."""
+    return has_clique(tally.search, cloud, index, degree, tally.size)
+
+
+@helper
+def _set_witness(tally: Cliques, found: bool) -> None:
+    """Take the clique that the last search found, or give up the present one."""
+    tally.state[0].has_witness = found
+    for place in range(tally.size):
+        if found:
+            tally.witness[place] = tally.search.members[place]
+        tally.in_witness[tally.witness[place]] = found
 
 
 @implements(gain, Cliques)
 def _gain_cliques(tally: Cliques, cloud: Cloud, degree: int) -> int:
-    grid: Any = cloud  # The search asks only for `found` and `adjacent`, which a cloud has too.
-    if tally.size == 1 or tally.none_allowed:
-        return int(has_clique(tally.search, grid, -1, degree, tally.size))
-    return count_cliques(tally.search, grid, -1, degree, tally.size)
+    return 0 if tally.state[0].has_witness else int(_lies_in_a_clique(tally, cloud, np.int64(-1), degree))
+
+
+@implements(link, Cliques)
+def _link_cliques(tally: Cliques, cloud: Cloud, index: int, degree: int) -> None:
+    now = tally.state[0]
+    if not now.has_witness:
+        if not _lies_in_a_clique(tally, cloud, index, degree):
+            return
+        _set_witness(tally, True)
+    if tally.status[index] == _CLEARED:
+        tally.suspects[now.suspects] = index
+        now.suspects += 1
+    tally.status[index] = _SUSPECT
+
+
+@implements(unlink, Cliques)
+def _unlink_cliques(tally: Cliques, cloud: Cloud, index: int, degree: int) -> None:
+    now = tally.state[0]
+    if tally.status[index] == _SUSPECT:
+        tally.status[index] = _SUSPECT_THAT_LEFT
+    if not tally.in_witness[index]:
+        return
+    _set_witness(tally, False)
+    while now.suspects and not now.has_witness:
+        suspect = np.int64(tally.suspects[now.suspects - 1])
+        present = tally.status[suspect] == _SUSPECT
+        if present and _lies_in_a_clique(tally, cloud, suspect, search(cloud, suspect, cloud.found)):
+            _set_witness(tally, True)
+        else:
+            tally.status[suspect] = _CLEARED
+            now.suspects -= 1
+    search(cloud, index, cloud.found)  # The caller still needs this point's neighbours there.

@@ -7,7 +7,7 @@ import numpy as np
 
 from gilbert_tails.kernels.cliques import Search, count_cliques, has_clique, make_search
 from gilbert_tails.kernels.grid import Grid, degree_at, list_edges, point_at
-from gilbert_tails.kernels.jit import Floats, Rng, State, helper, implements, state
+from gilbert_tails.kernels.jit import Floats, Rng, State, helper, implements, is_set, state
 from gilbert_tails.kernels.planting.plant import notice, occurrences, place
 from gilbert_tails.kernels.planting.zone import Zone, enclose, in_balls, store, try_point
 
@@ -44,7 +44,7 @@ def _place_star(shape: Star, rng: Rng, grid: Grid, zone: Zone, plan: Any) -> flo
             if in_balls(zone, grid, point):
                 store(grid, point, size)
                 hits += 1
-        if not hits:
+        if not hits or is_set(grid.stop):
             return -math.inf
         log_weight += math.log(volume * hits / tries / size)
     return log_weight
@@ -92,7 +92,7 @@ def _place_clique(shape: Clique, rng: Rng, grid: Grid, zone: Zone, plan: Any) ->
             else:
                 store(grid, before, leaving)
                 enclose(zone, grid, size, False)
-        if not total:
+        if not total or is_set(grid.stop):
             return -math.inf
         _copy(shape.kept, grid.points, size + 1)
         log_weight += math.log(total / tries / (size + 1))

@@ -14,7 +14,7 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from gilbert_tails.kernels.cliques import Search, has_clique, make_search
 from gilbert_tails.kernels.components import Components, join, make_components, root
 from gilbert_tails.kernels.grid import Grid, adjacent, offset, point_at, uniform_point, wrapped, wraps
-from gilbert_tails.kernels.jit import Floats, Integers, Rng, State, implements, inline, state
+from gilbert_tails.kernels.jit import Floats, Integers, Rng, State, implements, inline, is_set, state
 from gilbert_tails.kernels.planting.plant import notice, occurrences, place
 from gilbert_tails.kernels.planting.zone import Zone, ahead, close_stretch, enclose, store
 
@@ -165,7 +165,7 @@ def _count_cuts(shape: Piece, grid: Grid, axis: int, points: int, planted: bool)
         while other < points and not passed:
             passed = ahead(grid, axis, grid.points[other, axis], grid.points[index, axis]) < shape.reaches[other]
             other += 1
-        if passed and planted and index == 0:
+        if (passed and planted and index == 0) or is_set(grid.stop):
             return 0
         fronts += not passed
     return fronts * (fronts - 1) if wraps(grid) else max(fronts - 1, 0)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gilbert_tails.kernels.grid import Grid, clear, degree_at, insert, point_at, uniform_point
-from gilbert_tails.kernels.jit import Floats, Rng, State, generic, kernel
+from gilbert_tails.kernels.jit import Floats, Rng, State, generic, is_set, kernel
 from gilbert_tails.kernels.planting.zone import Zone, in_zone, log_empty
 
 PLAN = np.dtype(
@@ -51,6 +51,8 @@ def plant(
     The window holds `mean` points, exactly if `fixed`. The grid keeps the last sample.
     """
     for sample in range(len(plans)):
+        if is_set(grid.stop):
+            break
         plan = plans[sample]
         for axis in range(len(grid.sides)):
             grid.points[0, axis] = firsts[sample, axis]
@@ -62,6 +64,8 @@ def plant(
         clear(grid)
         count, left = 0, plan.others
         while count < plan.size or left:
+            if is_set(grid.stop):
+                return sample
             if count < plan.size:
                 point = point_at(grid, count)
             else:

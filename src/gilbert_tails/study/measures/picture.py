@@ -73,7 +73,7 @@ def _picture(case: Case, seed: int) -> Row:
         case.setting(seed)
         | {"limit": question.limit, "mean_edges": model.mean_edges, "mean_points": model.mean_points}
         | {"point_count": len(points), "edge_count": sum(degrees), "value": float(np.exp(log_value))}
-        | {"points": (points * model.radius).tolist(), "degrees": degrees}
+        | {"points": model.in_window(points).tolist(), "degrees": degrees}
     )
 
 
