@@ -9,6 +9,7 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -16,6 +17,8 @@ import pyarrow.parquet as pq
 from gilbert_tails.audit.checks import run_checks
 from gilbert_tails.audit.findings import as_text
 from gilbert_tails.audit.results import Results
+from gilbert_tails.report import figures, tex
+from gilbert_tails.report.settings import Drawing
 from gilbert_tails.store.files import file_digest
 
 REPOSITORY = Path(__file__).parents[1]
@@ -38,6 +41,26 @@ experiments:
     events: edges <= 1
     methods: sweep
 """
+
+
+# Most audits in the tests are of copies of one study, so each LaTeX is compiled and each figure drawn only once.
+_made = {}
+
+
+def _once(key, make):
+    if key not in _made:
+        _made[key] = make()
+    return _made[key]
+
+
+def _typeset(files, in_1970=False, typeset=tex.typeset):
+    return _once((frozenset(files.items()), in_1970), lambda: typeset(files, in_1970))
+
+
+def _draw(place, settings: Drawing, draw=figures.draw):
+    return _once(
+        (settings, *(file_digest(place.folder / file) for file in place.inputs)), lambda: draw(place, settings)
+    )
 
 
 @dataclass
@@ -120,7 +143,7 @@ class Project:
 
     def audit(self, folder, shards=0):
         """The audit's text, from this process and so against the repository's own source."""
-        with contextlib.chdir(self.root):
+        with contextlib.chdir(self.root), patch.object(tex, "typeset", _typeset), patch.object(figures, "draw", _draw):
             return as_text(run_checks(Results(Path(folder)), shards))
 
     def snapshot(self):

@@ -146,8 +146,8 @@ def test_what_another_tex_does_to_an_honest_pdf_raises_no_alarm(tiny, other_tex,
 def test_only_recomputing_catches_a_forged_shard_with_all_that_follows_rebuilt(tiny):
     assert tiny.audit(FOLDER, shards=1).endswith("The audit passed.")
     tiny.edit_rows(f"{FOLDER}/shards/first/1.parquet", "log_mean", lambda value: value + 0.01)
-    tiny.forge_records(FOLDER)
-    assert "\nThe audit passed.\n" in tiny.build(*OWN, "--forcerun", "merge")
+    forging.rebuild(tiny, FOLDER, ["merge", *forging.AFTER_THE_ROWS, "audit"])
+    assert tiny.audit(FOLDER).endswith("The audit passed.")
     status, output = tiny.command("audit", "--shards", "3")
     assert status == 1
     assert "shards/first/1.parquet: differs from what its seed" in output
@@ -162,6 +162,7 @@ def test_without_its_project_a_folder_passes_and_the_config_is_said_to_be_absent
     assert json.loads((mail.root / "copy/audit.json").read_text())["not_checked"] == {}
 
 
+@pytest.mark.slow
 def test_reordered_and_dropped_experiments_raise_no_alarm_and_nor_does_another_project(tiny, tmp_path):
     copy = shutil.copytree(tiny.root / FOLDER, tmp_path / "copy")
     head, rest = (tiny.root / "tiny.yaml").read_text().split("  first:\n")

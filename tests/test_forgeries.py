@@ -331,7 +331,7 @@ def forge_at_random(project, rng):
     return changed - {None}
 
 
-@pytest.mark.parametrize("seed", [*range(14), *(slow(seed) for seed in range(14, 300))])
+@pytest.mark.parametrize("seed", [*range(10), *(slow(seed) for seed in range(10, 300))])
 def test_whatever_is_edited_a_changed_number_fails_and_no_other_change_passes(tiny, tmp_path, seed):
     rng, project = random.Random(seed), tiny
     if rng.random() < 0.7:  # away from the config, which would give many forgeries away

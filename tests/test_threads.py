@@ -63,7 +63,7 @@ def test_calls_from_many_threads_give_what_they_give_one_by_one():
     ("event", "arguments", "small"),
     [
         ("edges <= 0", {"method": "annealed", "window": "90x90", "intensity": 2}, {"window": "3x3"}),
-        (
+        slow(
             "largest_clique <= 3000",
             {"method": "conditional", "window": "2x2", "intensity": 5000},
             {"intensity": 2, "event": "largest_clique <= 3"},

@@ -4,6 +4,7 @@ import ast
 import functools
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from gilbert_tails.errors import InputError
 from gilbert_tails.store.files import short_digest
@@ -11,6 +12,7 @@ from gilbert_tails.store.files import short_digest
 PACKAGE = Path(__file__).parents[1]
 # The Snakefile, rules, profiles, configs and templates: a wheel carries them, and a checkout has them at its top.
 SHIPPED = PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.parents[1]
+_BLOCKS = ("body", "orelse", "finalbody", "handlers", "cases")  # where a statement can hold others
 
 
 def own_or_shipped(project: Path, file: str) -> Path:
@@ -23,8 +25,9 @@ def _imports(file: str) -> frozenset[str]:
         tree = ast.parse((PACKAGE / file).read_bytes() if file.endswith(".py") else "")
     except SyntaxError as error:
         raise InputError(f"{PACKAGE / file}:{error.lineno}: {error.msg}") from None
-    names = set()
-    for node in ast.walk(tree):
+    names, pending = set(), list[Any](tree.body)
+    for node in pending:  # Every job waits for this, and `ast.walk` would also visit all expressions.
+        pending += (inner for part in _BLOCKS for inner in getattr(node, part, ()))
         if isinstance(node, ast.ImportFrom):
             names |= {f"{node.module}", *(f"{node.module}.{alias.name}" for alias in node.names)}
         elif isinstance(node, ast.Import):
