@@ -4,9 +4,16 @@ import re
 import tarfile
 
 import forging
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from naive import approx
 from projects import REPOSITORY, SNAKEMAKE, Project
+
+from gilbert_tails.audit.derive import check_shards
+from gilbert_tails.audit.findings import as_text
+from gilbert_tails.audit.results import Results
+from gilbert_tails.store.records import read_record
 
 FOLDER = "results/study"
 
@@ -37,6 +44,22 @@ def test_their_results_trace_and_raise_no_alarm(tmp_path, version, number, confi
     output = released.audit(FOLDER, shards=1)
     assert confirmed <= set(re.findall(r"^ok +(\w+)", output, re.MULTILINE))
     assert output.splitlines()[-1].startswith("The results are not confirmed: "), output
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "slight", "gross"),
+    [("spread/0", "count", 1, 10_000), ("cells/0", "log10_p_low", 0.001, 1), ("far/1", "log_mean", 0.001, 2)],
+)
+def test_each_kind_of_shard_is_held_against_fresh_samples(tmp_path, name, column, slight, gross):
+    unpacked(tmp_path, "0.2")
+    shard = f"shards/{name}.parquet"
+    for shift, finding in ((slight, "standard errors of fresh ones"), (gross, "more than 5 standard errors")):
+        table = pq.read_table(tmp_path / FOLDER / shard)
+        rows = table.to_pylist()
+        rows[-1][column] += shift
+        pq.write_table(pa.Table.from_pylist(rows, table.schema), tmp_path / FOLDER / shard)
+        check = check_shards(Results(tmp_path / FOLDER), [read_record(tmp_path / FOLDER, shard).job], 1)
+        assert finding in as_text([check])
 
 
 @pytest.mark.parametrize(("version", "experiment"), [("0.1", "line"), ("0.2", "main")])

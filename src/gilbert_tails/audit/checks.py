@@ -25,11 +25,10 @@ _OF_THE_PLACE = ("code", "config", "reference", "left over")  # These depend on 
 
 
 def _check_jobs(results: Results, jobs: list[Job]) -> list[Check]:
-    files, paper = [file for job in jobs for file in job.outputs], jobs[-1]
-    checks = [check_hashes(results, jobs)]
+    checks, paper = [check_hashes(results, jobs)], jobs[-1]
     for tasks, words in _DERIVED.items():
         checks.append(check_derived(results, [job for job in jobs if job.task in tasks], *words))
-    checks += [check_text(results, files), check_pdf(results, paper)]
+    checks += [check_text(results, [file for job in jobs for file in job.outputs]), check_pdf(results, paper)]
     return [*checks, notes.untraced(results, paper), *notes.published(results), notes.warnings(results, jobs)]
 
 

@@ -3,6 +3,7 @@
 If they do not, another TeX may be the cause. That can break lines elsewhere, but each number keeps its neighbours.
 """
 
+import re
 from collections import Counter
 from itertools import groupby
 
@@ -13,6 +14,7 @@ from gilbert_tails.report import latex, own_files, tex
 from gilbert_tails.store.jobs import Job
 
 _NEIGHBOURS = 10  # tokens on either side of a number: enough to tell the rows of a table apart
+_UNCOMPILED = "its LaTeX does not compile here; a class or a package may be missing"
 
 
 def _around(tokens: list[str], start: int, size: int) -> tuple[list[str], list[str]]:
@@ -25,11 +27,12 @@ def _agree(first: list[str], second: list[str]) -> bool:
     return any(all(token in longer for token in shorter[:_NEIGHBOURS]) for shorter, longer in pairs)
 
 
-def _misplaced(stored: bytes, files: dict[str, bytes]) -> dict[str, bool]:
+def _misplaced(stored: bytes, files: dict[str, bytes], check: Check) -> dict[str, bool]:
     """The numbers that `stored` does not show beside what the LaTeX puts before or after them; True if nowhere."""
     marked, numbers = latex.with_marks(files)
     if not (witness := tex.typeset(marked).pdf):
-        return dict.fromkeys(numbers[:1], False)
+        check.unchecked = [_UNCOMPILED]
+        return {}
     shown, due = ([token for token in each if token.text.strip()] for each in pages.read_beside(stored, witness))
     theirs, ours, found = [token.text for token in shown], [token.text for token in due], {}
     for mark, (*span,) in groupby(range(len(due)), lambda index: due[index].mark):
@@ -45,10 +48,9 @@ def _misplaced(stored: bytes, files: dict[str, bytes]) -> dict[str, bool]:
 
 def _changed_in_place(stored: bytes, fresh: bytes) -> bool:
     """Whether all lines have the same letters, but not the same numerals."""
-    theirs, ours = ([token.text for token in each] for each in pages.read_beside(stored, fresh))
-    lines = ["".join(text for text in each if text.isalpha() or text.isspace()).split("\n") for each in (theirs, ours)]
-    same_letters = [*filter(None, lines[0])] == [*filter(None, lines[1])]
-    return same_letters and [*filter(str.strip, theirs)] != [*filter(str.strip, ours)]
+    theirs, ours = (" ".join(token.text for token in each) for each in pages.read_beside(stored, fresh))
+    lines = [re.findall(r"[^\n]+", re.sub(r"[^A-Za-z\n\f]", "", each)) for each in (theirs, ours)]
+    return lines[0] == lines[1] and theirs.split() != ours.split()
 
 
 def _compare(results: Results, job: Job, check: Check) -> Problem | None:
@@ -63,16 +65,15 @@ def _compare(results: Results, job: Job, check: Check) -> Problem | None:
     results.derived |= {"paper.ind": fresh.made_index} if fresh.made_index else {}
     differing = pages.differing_pages(stored, fresh.pdf) if fresh.pdf else []
     # The list of references is LaTeX that nobody derives again, so the numbers must also stand as they do without it.
-    without = _misplaced(stored, derived | figures) if references else {}
+    without = _misplaced(stored, derived | figures, check) if references else {}
+    within = _misplaced(stored, files, check) if differing else {}
     cites_lost = not results.digest("paper.bbl") and any(name.endswith(".bib") for name in files)
-    within = _misplaced(stored, files) if differing else {}
-    wrong = [number for number, nowhere in [*within.items(), *without.items()] if nowhere] + [*within] * (
-        not cites_lost
-    )
+    wrong = {number for number in without | within if without.get(number) or within.get(number)}
+    wrong |= set() if cites_lost else within.keys()  # Citations are neighbours too.
     if names := [name for name, entry in results.numbers.items() if latex.markup_of(entry) in wrong]:
         return results.forged("paper.pdf", f"does not show {results.numbers[names[0]]['text']} in its place", names)
     if not fresh.pdf:
-        check.unchecked.append("its LaTeX does not compile here; a class or a package may be missing")
+        check.unchecked = [_UNCOMPILED]
     elif without:
         check.unchecked.append("without paper.bbl, which no audit derives, some numbers have other neighbours")
     if ours := tex.typeset(derived | references).pdf if figures else fresh.pdf if differing else None:
