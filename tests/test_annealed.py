@@ -103,7 +103,8 @@ def test_far_tails_on_a_line_lie_within_4_standard_errors_of_their_closed_forms(
 @pytest.mark.parametrize(
     ("event", "model"),
     [
-        ("largest_clique >= 20", {"window": 3, "intensity": 2}),
+        ("largest_clique >= 15", {"window": 3, "intensity": 2}),
+        slow("largest_clique >= 20", {"window": 3, "intensity": 2}),
         slow("largest_clique >= 20", {"window": "4x4", "intensity": 3}),
         slow("largest_clique >= 12", {"window": "3x3", "points": 25, "boundary": "torus"}),
     ],

@@ -6,6 +6,7 @@ import shutil
 
 import forging
 import pytest
+from naive import slow
 from projects import OWN, REPOSITORY, Project
 
 from gilbert_tails import InputError
@@ -127,7 +128,7 @@ def test_without_tex_the_pdf_is_not_confirmed(tiny, monkeypatch):
     [
         (r"\pdfcompresslevel=0\pdfobjcompresslevel=0\pdfgentounicode=0", "The audit passed."),
         (r"\pdfgentounicode=0\AtBeginDocument{\newgeometry{textwidth=5.9in,vmargin=70mm}}", "not confirmed: PDF."),
-        (r"\AtBeginDocument{\microtypesetup{expansion=false,protrusion=false}}", "not confirmed: PDF."),
+        slow(r"\AtBeginDocument{\microtypesetup{expansion=false,protrusion=false}}", "not confirmed: PDF."),
         (
             r"\expandafter\def\csname ver@lmodern.sty\endcsname{}\PassOptionsToPackage{expansion=false}{microtype}",
             "not confirmed: PDF.",

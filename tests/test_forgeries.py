@@ -140,7 +140,7 @@ def test_a_sentence_added_to_the_pdf_fails_and_no_claim_makes_it_pass(copy):
     assert_unconfirmed(audited(copy))
 
 
-@pytest.mark.parametrize("how", ["text", "drawing", "annotation"])
+@pytest.mark.parametrize("how", ["drawing", "annotation", slow("text")])
 def test_an_overdrawn_digit_fails_even_among_lines_that_another_tex_might_have_moved(copy, how):
     recompile(copy.root / FOLDER, lambda text: text.replace("textwidth=6.3in", "textwidth=5.9in"))
     claim_another_release(copy, FOLDER)
@@ -331,7 +331,7 @@ def forge_at_random(project, rng):
     return changed - {None}
 
 
-@pytest.mark.parametrize("seed", [*range(10), *(slow(seed) for seed in range(10, 300))])
+@pytest.mark.parametrize("seed", [*range(8), *(slow(seed) for seed in range(8, 300))])
 def test_whatever_is_edited_a_changed_number_fails_and_no_other_change_passes(tiny, tmp_path, seed):
     rng, project = random.Random(seed), tiny
     if rng.random() < 0.7:  # away from the config, which would give many forgeries away
