@@ -79,10 +79,10 @@ def test_damage_fails_the_audit_and_names_the_file_the_numbers_and_the_next_step
 
 
 def test_changed_code_fails_the_audit_in_the_project_and_is_named_for_a_copy(tiny, tmp_path):
-    tiny.edit("src/gilbert_tails/kernels/sweep.py", "+ 1.0", "+ 1.1")
+    tiny.edit("src/gilbert_tails/replication/samplers/sweep.py", "+ 1.0", "+ 1.1")
     status, output = tiny.command("audit")
     assert status == 1
-    assert_named(output, "kernels/sweep.py: has changed", "second/")
+    assert_named(output, "replication/samplers/sweep.py: has changed", "second/")
     status, output = tiny.command("audit", str(shutil.copytree(tiny.root / FOLDER, tmp_path / "copy")))
     assert (status, output.splitlines()[-1]) == (0, "The audit passed.")
     assert "other code made these results" in output

@@ -83,7 +83,7 @@ def test_without_samples_or_precision_the_work_is_bounded(monkeypatch):
 
     monkeypatch.setattr(annealed, "run_chains", counting)
     stopping.sample(run, stopping.Effort())
-    # The kernel counts distances, of which three cost as much as a uniform point.
+    # The kernel counts steps, of which three cost as much as a uniform point.
     assert 3e7 / 1.5 < sum(counted) / 3 < 3e7 * 1.5
 
 

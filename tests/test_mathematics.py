@@ -12,10 +12,10 @@ from naive import approx
 from scipy import integrate, stats
 
 from gilbert_tails import estimate
-from gilbert_tails.estimators.strauss import saddle_point_gamma
 from gilbert_tails.model import poisson
 from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import ask
+from gilbert_tails.replication.samplers.strauss import saddle_point_gamma
 
 
 @pytest.mark.parametrize(("a", "b"), [(20, 20), (1, 3), (0.5, 4), (0.8, 0.9), (0.999, 1.001), (1e-4, 7), (0.3, 0.4)])

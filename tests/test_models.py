@@ -18,11 +18,11 @@ from scipy import stats
 from scipy.spatial import KDTree
 
 from gilbert_tails import InputError, estimate
-from gilbert_tails.kernels.grid import GRID_AXES
 from gilbert_tails.model.counts import Fixed
 from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import ask
-from gilbert_tails.model.statistics import STATISTICS
+from gilbert_tails.spaces.box import GRID_AXES
+from gilbert_tails.statistics.registry import STATISTICS
 
 BOUNDARIES = ["open", "torus"]
 
@@ -238,6 +238,6 @@ def test_a_bad_model_is_refused_with_its_cause(setting, cause):
 @given(st.lists(st.sampled_from([0.1, 0.5, 2.0, 7.0, 2000.0]), min_size=1, max_size=5).flatmap(st.permutations))
 def test_samplers_see_one_space_for_any_order_of_the_axes_and_their_grids_divide_the_longest(window):
     model = Model(tuple(window), None, 0.5, 10)
-    assert model.space == Model(tuple(sorted(window)), None, 0.5, 10).space
-    assert min(model.sides[:GRID_AXES]) >= max(model.sides[GRID_AXES:], default=0)
-    assert model.in_window(np.array([model.sides])).tolist() == [window]
+    assert model.space.sides == Model(tuple(sorted(window)), None, 0.5, 10).space.sides
+    assert min(model.space.sides[:GRID_AXES]) >= max(model.space.sides[GRID_AXES:], default=0)
+    assert model.in_window(np.array([model.space.sides])).tolist() == [window]

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
 from gilbert_tails import InputError
-from gilbert_tails.model.statistics import STATISTICS_AND_WORDS
 from gilbert_tails.patterns import files
-from gilbert_tails.patterns.graph import observed_graphs, value_of
+from gilbert_tails.patterns.graph import observed_edges, value_of
 from gilbert_tails.patterns.pattern import load_pattern
+from gilbert_tails.statistics.registry import names_and_aliases
 
 PATTERNS = Path(__file__).parents[1] / "config/examples/patterns"
 POINTS = [[1.5, 20], [3, 4.25], [0.5, 6]]
@@ -131,12 +131,12 @@ def test_skipped_lines_and_duplicates_are_reported(saved):
 def test_ties_survive_a_change_of_unit_and_origin_in_floating_point(unit, offset):
     points = np.loadtxt(PATTERNS / "redwood.csv", delimiter=",", skiprows=1) * unit + offset
     pattern = load(points, (unit, unit), (offset, offset - unit))
-    assert [len(graph.pairs) for graph in observed_graphs(pattern, 0.1 * unit, False)] == [131, 115]
+    assert [len(pairs) for pairs in observed_edges(pattern, 0.1 * unit, "open")] == [131, 115]
 
 
 def test_a_pair_just_beyond_the_radius_is_no_tie_at_a_large_offset():
     pattern = load([["6000000", "0"], ["6001000", "0.001"]], "2000x1", "6000000,0")
-    assert len(observed_graphs(pattern, 1000, False)[0].pairs) == 0
+    assert len(observed_edges(pattern, 1000, "open")[0]) == 0
 
 
 @given(st.integers(0, 999), st.integers(1, 3), st.integers(-6, 3), st.integers(-(10**13), 10**13), st.booleans())
@@ -150,16 +150,16 @@ def test_pairs_on_a_grid_equal_those_of_integer_arithmetic(seed, dimension, expo
 
     points = [[scaled(value + offset) for value in point] for point in whole]
     pattern = load(points, [scaled(12)] * dimension, [scaled(offset)] * dimension, decimal="point")
-    joined, closer = observed_graphs(pattern, float(scaled(5)), torus)
-    assert (len(joined.pairs), len(closer.pairs)) == ((squares <= 25).sum(), (squares < 25).sum())
+    joined, closer = observed_edges(pattern, float(scaled(5)), "torus" if torus else "open")
+    assert (len(joined), len(closer)) == ((squares <= 25).sum(), (squares < 25).sum())
 
 
 @given(st.integers(0, 999), st.integers(1, 3), st.integers(2, 40), st.floats(1, 8))
 def test_pairs_equal_scipys_and_statistics_equal_networkxs(seed, dimension, count, side):
     points = np.random.default_rng(seed).random((count, dimension)) * side
-    graph, _ = observed_graphs(load(points, [side] * dimension), 1, False)
-    assert set(map(tuple, graph.pairs.tolist())) == KDTree(points).query_pairs(1)
+    pairs, _ = observed_edges(load(points, [side] * dimension), 1, "open")
+    assert set(map(tuple, pairs.tolist())) == KDTree(points).query_pairs(1)
     twin = naive.graph_of(points)
     expected = {name: measure(twin) for name, measure in naive.STATISTICS.items()}
     expected |= {"forest": nx.is_forest(twin), "planar": nx.is_planar(twin), "connected": nx.is_connected(twin)}
-    assert {name: value_of(name, graph) for name in STATISTICS_AND_WORDS} == expected
+    assert {name: value_of(name, count, pairs) for name in names_and_aliases()} == expected

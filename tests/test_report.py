@@ -12,7 +12,7 @@ from scipy import stats
 from gilbert_tails import InputError
 from gilbert_tails.replication.verdicts import compare
 from gilbert_tails.report import latex, templates
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import parquet_bytes, to_table
 from gilbert_tails.study.measures.probability import COLUMNS
 
@@ -74,7 +74,7 @@ def verdicts(folder, *estimates):
     (folder / "estimates.parquet").write_bytes(parquet_bytes(to_table(rows, COLUMNS), {}))
     (folder / "sources").mkdir()
     shutil.copy(REPOSITORY / "config/published.yaml", folder / "sources")
-    compared = compare(Place(folder, ["estimates.parquet"], [], folder / "sources"))[0].to_pylist()
+    compared = compare(JobFiles(folder, ["estimates.parquet"], [], folder / "sources"))[0].to_pylist()
     assert len(compared) == 78
     return [row for row in compared if row["quantity"] == "estimate" and row["z"] is not None]
 

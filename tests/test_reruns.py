@@ -33,7 +33,7 @@ def test_editing_a_template_or_a_plot_reruns_no_simulation(quick):
 def test_editing_an_experiment_or_a_kernel_reruns_what_depends_on_it(quick):
     quick.edit("config/paper.yaml", "gamma: 1.01}", "gamma: 1.02}")
     assert experiments_in(quick.pending(*QUICK)) == {"table5"}
-    quick.edit("src/gilbert_tails/kernels/statistics/missing_edges.py", "value + new", "new + value")
+    quick.edit("src/gilbert_tails/statistics/missing_edges.py", "graph.count - degree", "-degree + graph.count")
     assert experiments_in(quick.pending(*QUICK)) == {"table5", "missing_edges", "referee"}
 
 
@@ -42,7 +42,9 @@ def test_an_edited_kernel_never_runs_from_stale_compiled_code(tiny, tmp_path):
     tiny.build(target, "--configfile", "tiny.yaml", "--forceall", variables=cache)
     (before,) = tiny.rows(target)
     tiny.edit(
-        "src/gilbert_tails/kernels/sweep.py", "-line.intensity * skipped if", "-line.intensity * (skipped + 1) if"
+        "src/gilbert_tails/replication/samplers/sweep.py",
+        "-self.intensity * skipped if",
+        "-self.intensity * (skipped + 1) if",
     )
     tiny.build(target, "--configfile", "tiny.yaml", variables=cache)
     assert abs(tiny.rows(target)[0]["estimate"] / before["estimate"] - 2.718281828**-2) < 1e-6

@@ -1,6 +1,6 @@
 """What each rule runs. Records name a task by its key here, so a function may move but a key never changes.
 
-A task is a function of a `Place` and, if it has settings, of a dataclass that holds them. It returns bytes or an
+A task is a function of a `JobFiles` and, if it has settings, of a dataclass that holds them. It returns bytes or an
 Arrow table for each output, and writes nothing itself. So the audit can run it again and compare.
 """
 
@@ -17,10 +17,10 @@ from pydantic import TypeAdapter, ValidationError
 
 from gilbert_tails.errors import InputError
 from gilbert_tails.store.files import copied
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Job, JobFiles
 from gilbert_tails.store.sources import code_digests
 from gilbert_tails.store.tables import Row
-from gilbert_tails.study.cases import Sampling
+from gilbert_tails.study.cases import Case, Merging, Sampling
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,9 @@ TASKS = {
     "manifest": Task("study.manifest:write", ("study.json",)),
     "audit": Task("audit.checks:audit", ("audit.html", "audit.json"), ("audit/*.j2",)),
     "benchmark_measure": Task(
-        "benchmark.measure:measure", ("benchmark/benchmark.parquet",), ("estimators/**/*.py", "kernels/**/*.py")
+        "benchmark.measure:measure",
+        ("benchmark/benchmark.parquet",),
+        ("estimators/**/*.py", "statistics/*.py", "replication/samplers/*.py"),
     ),
     "benchmark": Task(
         "benchmark.present:present", ("benchmark/benchmark.md", "benchmark/benchmark.pdf", "benchmark/benchmark.png")
@@ -110,7 +112,16 @@ def code_of(job: Job) -> dict[str, str]:
     loads = [pattern.format_map(job.parameters) for pattern in TASKS[job.task].loads]
     if job.task == "simulate":
         loads += settings_as(Sampling, job).loaded_files()
+    elif job.task == "merge":
+        loads += settings_as(Merging, job).loaded_files()
     return code_digests(f"{_function(job)[0].replace('.', '/')}.py", *loads)
+
+
+def check_case(measure: str, case: Case) -> None:
+    """Refuse what a measure cannot do, if its module has a `check`."""
+    module = importlib.import_module(f"gilbert_tails.{MEASURES[measure][0]}")
+    if hasattr(module, "check"):
+        module.check(case)
 
 
 def readings(shard: Job, rows: list[Row]) -> dict[str, tuple[float, float]]:
@@ -125,5 +136,5 @@ def perform(job: Job, folder: Path, tools: dict[str, str] | None = None) -> list
     kind = typing.get_type_hints(function).get("settings")
     settings = [settings_as(kind, job)] if kind else []
     with copied(job.sources) as scratch:
-        place = Place(folder, job.inputs, job.outputs, scratch, {} if tools is None else tools)
-        return list(function(place, *settings))
+        job_files = JobFiles(folder, job.inputs, job.outputs, scratch, {} if tools is None else tools)
+        return list(function(job_files, *settings))

@@ -12,7 +12,7 @@ from gilbert_tails.audit.results import Results
 from gilbert_tails.audit.text import check_text
 from gilbert_tails.errors import InputError
 from gilbert_tails.store.files import copied
-from gilbert_tails.store.jobs import Job, Place
+from gilbert_tails.store.jobs import Job, JobFiles
 
 # Each check's name, what it derives and from what, for each group of tasks.
 _DERIVED = {
@@ -52,8 +52,8 @@ def run_checks(results: Results, shards_to_recompute: int = 0) -> list[Check]:
     return sorted(checks, key=lambda check: not check.verifies)
 
 
-def audit(place: Place) -> list[bytes]:
-    results = Results(place.folder, with_extras=False)
+def audit(job_files: JobFiles) -> list[bytes]:
+    results = Results(job_files.folder, with_extras=False)
     checks = run_checks(results)
     if outcome(checks) == FAILED:
         raise InputError(f"the results do not hold:\n{as_text(checks)}")

@@ -7,7 +7,7 @@ from gilbert_tails.audit.content import same_value
 from gilbert_tails.audit.findings import some
 from gilbert_tails.audit.results import Results
 from gilbert_tails.errors import InputError
-from gilbert_tails.replication.verdicts import z_limit
+from gilbert_tails.estimators.conclusion import z_limit
 from gilbert_tails.store.files import file_digest
 from gilbert_tails.store.tables import Row, read_rows
 from gilbert_tails.study.cases import question_of

@@ -18,11 +18,10 @@ from gilbert_tails.benchmark import far_tails, patterns, peers
 from gilbert_tails.benchmark.settings import Settings
 from gilbert_tails.benchmark.timing import Work, blocks_of, processor, seconds_each
 from gilbert_tails.estimators import registry
-from gilbert_tails.estimators.crossing import run_crossings
+from gilbert_tails.estimators.crossing import Crossings
 from gilbert_tails.estimators.streams import Run, stream
-from gilbert_tails.kernels.proposals.uniform import Uniform
 from gilbert_tails.model.question import Question, ask
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, to_table
 from gilbert_tails.study.config.keys import validate
 from gilbert_tails.study.config.reading import read_file
@@ -62,7 +61,7 @@ def _one_sample(settings: Row) -> Iterator[Measurement]:
     problem, rng = settings["headline"], stream(settings["seed"], "benchmark")
     question = _question(problem)
     peer = peers.Pyregg(question, problem["pyregg"], problem["level"], settings["seed"])
-    points = run_crossings(question, Uniform(), rng, np.full(100, question.capacity)).outcomes["crossing"].mean()
+    points = Crossings(question).run(rng, 100)["crossing"].mean()
     numbers = round(points) * question.model.dimension
     competitors = {
         "our conditional sample": blocks_of(Run(question, "conditional", settings["seed"])),
@@ -161,15 +160,15 @@ def _machine(settings: Row) -> Iterator[Measurement]:
     yield "machine", "processor", {"": f"{processor()}, {os.cpu_count()} cores"}
 
 
-def measure(place: Place) -> list[Any]:
-    settings = validate(Settings, read_file(place.sources / "benchmark.yaml")).model_dump(mode="json")
+def measure(job_files: JobFiles) -> list[Any]:
+    settings = validate(Settings, read_file(job_files.sources / "benchmark.yaml")).model_dump(mode="json")
     taken = [
         *_one_sample(settings),
         *(_precision(settings, problem) for problem in (settings["headline"], *settings["events"])),
         *_scaling(settings),
         *far_tails.times(settings),
         *far_tails.growth(settings),
-        *(patterns.compare(place.sources / "pines.csv", settings) if settings["pines"] else ()),
+        *(patterns.compare(job_files.sources / "pines.csv", settings) if settings["pines"] else ()),
         *_machine(settings),
     ]
     rows = [

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 
 from gilbert_tails.benchmark.timing import Work
 from gilbert_tails.errors import InputError
-from gilbert_tails.estimators.sampler import Rng
+from gilbert_tails.jit.structs import Rng
 from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import Question
 

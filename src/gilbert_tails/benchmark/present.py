@@ -10,7 +10,7 @@ from gilbert_tails.report import latex
 from gilbert_tails.report.figures import as_pdf_and_png, new_figure
 from gilbert_tails.report.formatting import significant
 from gilbert_tails.store.files import FORMAT_VERSION
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import read_rows
 
 Section = dict[str, dict[str, Any]]
@@ -115,9 +115,9 @@ def _plot(precision: Section) -> Figure:
     return figure
 
 
-def present(place: Place) -> list[Any]:
+def present(job_files: JobFiles) -> list[Any]:
     sections: dict[str, Section] = {}
-    for row in read_rows(place.folder / place.inputs[0]):
+    for row in read_rows(job_files.folder / job_files.inputs[0]):
         subject = sections.setdefault(row["section"], {}).setdefault(row["subject"], {})
         subject[row["quantity"]] = row["text"] or row["value"]
     return [_markdown(sections).encode(), *as_pdf_and_png(lambda: _plot(sections["precision"]))]

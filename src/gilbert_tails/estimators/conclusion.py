@@ -2,6 +2,7 @@
 
 import math
 import sys
+from statistics import NormalDist
 from typing import Any
 
 from scipy.special import betaincinv, stdtrit
@@ -15,6 +16,8 @@ from gilbert_tails.model.question import Question
 from gilbert_tails.result import Estimate
 
 CONFIDENCE = 0.95
+FALSE_ALARMS = 0.01  # the chance that any of a set of correct values is said to differ
+PSEUDO_COUNT = "imagined_misses"  # a setting. Results are stored with it, so it keeps this name.
 _LOG_TINY = math.log(sys.float_info.min)
 
 
@@ -70,6 +73,11 @@ def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
     )
 
 
+def z_limit(comparisons: int) -> float:
+    """Bonferroni's two-sided bound on the z-scores of so many comparisons."""
+    return NormalDist().inv_cdf(1 - FALSE_ALARMS / (2 * max(comparisons, 1)))
+
+
 def _skewed_interval(summary: Summary) -> list[float]:
     """Student's interval relative to the mean, widened to hold Hall's, which corrects for skewness.
 
@@ -104,8 +112,8 @@ def conclude(
     """`target` is the relative error that was asked for, if any."""
     k, rel_error = trust.pareto_k(summary), summary.rel_error
     doubts = trust.doubts(question, method, summary, k)
-    if "imagined_misses" in settings and 2 * summary.hits > summary.samples:
-        misses = summary.samples - summary.hits + settings["imagined_misses"]
+    if PSEUDO_COUNT in settings and 2 * summary.hits > summary.samples:
+        misses = summary.samples - summary.hits + settings[PSEUDO_COUNT]
         rel_error = math.sqrt(misses / summary.hits / summary.samples)
         doubts = [doubt for doubt in doubts if doubt.code not in ("near_one", "all_equal")]
     if target is not None and rel_error > target:

@@ -8,15 +8,15 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gilbert_tails.jit.structs import Floats
 from gilbert_tails.model.question import Question
-from gilbert_tails.model.spaces import ball_volume
+from gilbert_tails.spaces.balls import ball_volume
 
-Floats = NDArray[np.float64]
-_SPREADS = np.geomspace(0.15, 0.6, 13)
-_SPLITS = 200
-_BARRIER = 3.0  # in the logarithm of a probability
+_SPREADS = np.geomspace(0.15, 0.6, 13)  # In the plane, from nearly all pairs of the clump joined to half of them.
+_SPLITS = 200  # The first quarter has over half of the excess edges in the clump, and the first half over a quarter.
+MARGIN = 2.0  # in the logarithm of a probability: how far this picture is trusted
+_BARRIER = 3.0  # A chain is taken to cross graphs that are up to e**3 = 20 times rarer than those on either side.
 
 
 class Droplets(NamedTuple):
@@ -31,17 +31,22 @@ class Droplets(NamedTuple):
 
 def _bulk(question: Question, points: Floats) -> tuple[Floats, Floats, Floats]:
     """The best tilt that goes with so many points: its excess, edges and relative entropy."""
-    mean, chance = question.model.mean_points, question.model.pair_chance
+    mean, chance = question.model.mean_points, question.model.space.pair_chance
     excess = np.log(points / mean) / (chance * points)
     pairs = chance * points**2 / 2
     cost = points * np.log(points / mean) - points + mean + pairs * ((1 + excess) * np.log1p(excess) - excess)
     return excess, pairs * (1 + excess), cost
 
 
-def _long_sides(question: Question) -> list[float]:
-    """A side shorter than a clump confines it instead of its spread."""
-    sides = question.model.sides
-    return [side for side in sides if side > 1] or [max(sides)]
+def has_droplets(question: Question) -> bool:
+    triangles = question.statistic == "triangles" and question.model.count.varies
+    upper_tail = (question.definition.counts_edges or triangles) and not question.lower
+    return upper_tail and question.model.space.has_ball_volumes
+
+
+def _shape(question: Question) -> tuple[int, float]:
+    """The dimension and the volume that a clump feels. A side shorter than the clump confines it anyway."""
+    return question.model.space.seen_at(1.0)
 
 
 def _joined(dimension: int) -> Floats:
@@ -62,8 +67,8 @@ def _clump_entropy(dimension: int, density: Floats, size: Floats) -> Floats:
 
 def _cheapest(question: Question, size: Floats, points: Floats, excess: Floats, bulk_cost: Floats) -> Droplets:
     """For each split, the best spread of a clump that comes on top of the bulk."""
-    long_sides = _long_sides(question)
-    cost = _clump_entropy(len(long_sides), (points / math.prod(long_sides))[:, None], size)
+    dimension, volume = _shape(question)
+    cost = _clump_entropy(dimension, (points / volume)[:, None], size)
     cost += size * np.log(points / question.model.mean_points)[:, None]
     best = np.arange(_SPLITS), cost.argmin(axis=1)
     return Droplets(size[best], _SPREADS[best[1]], points, excess, bulk_cost + cost[best])
@@ -72,10 +77,9 @@ def _cheapest(question: Question, size: Floats, points: Floats, excess: Floats, 
 def _with_free_count(question: Question) -> Droplets:
     """The clump's points come on top of the bulk's, and the bulk may grow too."""
     model, threshold = question.model, question.limit + 0.5
-    long_sides = _long_sides(question)
-    dimension, volume = len(long_sides), math.prod(long_sides)
+    dimension, volume = _shape(question)
 
-    most = max(math.sqrt(2 * threshold / model.pair_chance), model.mean_points)
+    most = max(math.sqrt(2 * threshold / model.space.pair_chance), model.mean_points)
     candidates = np.geomspace(model.mean_points, most, 4000)
     edges = np.maximum.accumulate(_bulk(question, candidates)[1])
     clump_edges = max(threshold - edges[0], 0.0) * np.linspace(1, 0, _SPLITS) ** 2
@@ -90,11 +94,10 @@ def _with_free_count(question: Question) -> Droplets:
 
 def _for_triangles(question: Question) -> Droplets:
     """As for edges with a free count, but the splits are of the excess triangles."""
-    model, long_sides = question.model, _long_sides(question)
-    dimension, volume, threshold = len(long_sides), math.prod(long_sides), question.limit + 0.5
-    closing = 0.78**dimension  # roughly the chance that two neighbours of a point are joined
+    model, (dimension, volume), threshold = question.model, _shape(question), question.limit + 0.5
+    closing = 0.78**dimension  # within 4% of the chance that two neighbours of a point are joined
 
-    most = max((6 * threshold / closing / model.pair_chance**2) ** (1 / 3), model.mean_points)
+    most = max((6 * threshold / closing / model.space.pair_chance**2) ** (1 / 3), model.mean_points)
     candidates = np.geomspace(model.mean_points, most, 4000)
     degrees = 2 * np.maximum.accumulate(_bulk(question, candidates)[1]) / candidates
     triangles = np.maximum.accumulate(closing * candidates * degrees**2 / 6)
@@ -104,7 +107,9 @@ def _for_triangles(question: Question) -> Droplets:
 
     density, joined = (points / volume)[:, None], _joined(dimension)
     degree, size = density * ball_volume(dimension), np.cbrt(6 * wanted[:, None]) / joined + 2
-    for _ in range(20):  # Newton's method, on the triangles with three, two and one corner in the clump
+    # Newton's method, on the triangles with three, two and one corner in the clump. The sides of the first kind are
+    # positively correlated, so its power of `joined` lies between 2 and 3.
+    for _ in range(20):
         terms = joined**2.6 * size**3 / 6, joined * degree * closing * size**2 / 2, closing * degree**2 * size / 2
         size = np.maximum(size * (1 - (sum(terms) - wanted[:, None]) / (3 * terms[0] + 2 * terms[1] + terms[2])), 1e-9)
     return _cheapest(question, size, points, excess, bulk_cost)
@@ -112,8 +117,8 @@ def _for_triangles(question: Question) -> Droplets:
 
 def _with_fixed_count(question: Question) -> Droplets:
     """The clump takes its points from the bulk, whose tilt makes up the edges that are still missing."""
-    model, long_sides = question.model, _long_sides(question)
-    points, chance, dimension = model.mean_points, model.pair_chance, len(long_sides)
+    model, (dimension, volume) = question.model, _shape(question)
+    points, chance = model.mean_points, model.space.pair_chance
     wanted = max(question.limit + 0.5 - model.mean_edges, 0.0)
 
     gain = np.maximum(_joined(dimension) - chance, 1e-9)  # in edges, for each pair that moves into the clump
@@ -122,7 +127,7 @@ def _with_fixed_count(question: Question) -> Droplets:
     # The variance of the bulk's edges. In a box, points also gain edges by keeping away from the faces.
     pairs = chance * (points**2 - size**2) / 2 + (points - size) ** 3 * model.space.ball_variance
     excess = np.maximum(wanted - gain * size**2 / 2, 0.0) / pairs
-    cost = _clump_entropy(dimension, (points - size) / math.prod(long_sides), size)
+    cost = _clump_entropy(dimension, (points - size) / volume, size)
     cost += size + points * np.log1p(-size / points) + pairs * ((1 + excess) * np.log1p(excess) - excess)
     best = np.arange(_SPLITS), cost.argmin(axis=1)
     return Droplets(size[best], _SPREADS[best[1]], points - size[best], excess[best], cost[best])
@@ -137,7 +142,7 @@ def droplets(question: Question) -> Droplets:
 
 def edge_threshold(question: Question) -> float:
     """The number of edges at which the bulk alone reaches the event."""
-    if question.record.counts_edges:
+    if question.definition.counts_edges:
         return question.limit + 0.5
     return float(_bulk(question, droplets(question).bulk_points[-1:])[1][0])
 
@@ -147,7 +152,7 @@ def clump_is_hidden(question: Question) -> bool:
     costs = droplets(question).cost
     best = int(costs[: _SPLITS // 2].argmin())
     return bool(
-        costs[best] < costs[-1] + 2
+        costs[best] < costs[-1] + MARGIN
         and (costs[best:] - np.minimum.accumulate(costs[::-1])[::-1][best:]).max() > _BARRIER
     )
 

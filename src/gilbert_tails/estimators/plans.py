@@ -1,30 +1,30 @@
 """What `planted` decides before it places a group: its size, its first point and its extent.
 
-The chances here only steer the samples. Each is divided out again, so no estimate's mean depends on them.
+Every chance here is divided out again, and none is 0 where a group can occur. So no estimate's mean depends on them.
+The numbers that come with no derivation are rules of thumb, and only move the variance.
 """
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import gammaln, xlogy
 
-from gilbert_tails.estimators.occurrences import Occurrence
-from gilbert_tails.estimators.sampler import Rng
-from gilbert_tails.kernels.planting.pieces import Classes
+from gilbert_tails.jit.structs import Counts, Floats, Rng
+from gilbert_tails.kernels.planting.components import Classes
 from gilbert_tails.model import poisson
 from gilbert_tails.model.model import Model
-from gilbert_tails.model.spaces import ball_volume
+from gilbert_tails.spaces.balls import ball_volume
+from gilbert_tails.statistics.statistic import Cause
 
-Floats = NDArray[np.float64]
-Counts = NDArray[np.int64]
-NOTHING, STRETCH = 0, -1  # These stand among the sizes for the plans that plant no local group.
-_PIECE_SIZES = 16
-CUBE_WIDTHS = np.append(np.exp2(np.arange(-6, 7) / 3), np.inf)  # The last cube holds any component.
-_CUBE_WEIGHTS = np.exp(-1.3 * np.log(CUBE_WIDTHS) ** 2) + 0.03
-CUBE_CHANCES = _CUBE_WEIGHTS / _CUBE_WEIGHTS.sum()
-_PRIOR_SHARE = 0.3  # of the samples, that follow the first guess whatever the pilot runs say
+NOTHING, SLAB = 0, -1  # These stand among the sizes, for the plans that plant no local group.
+_COMPONENT_SIZES = 16  # Uniform points in a cube are hardly ever connected in larger numbers.
+_PRIOR_SHARE = 0.3  # of the samples follow the first guess, so a misled pilot run costs at most a factor of 3.3.
+# The cubes that a component is drawn from: a quarter to four times its typical half-width, and one that holds any
+# component. Their chances are a bell over the logarithm, with a floor that bounds the weights.
+_WIDTHS = np.append(np.exp2(np.arange(-6, 7) / 3), np.inf)
+_WEIGHTS = np.exp(-1.3 * np.log(_WIDTHS) ** 2) + 0.03
+CUBES = np.array([_WIDTHS, _WEIGHTS / _WEIGHTS.sum()])
 
 
 @dataclass(frozen=True)
@@ -43,95 +43,96 @@ class Choice:
 
     def improved(self, drawn: Counts, log_weights: Floats) -> "Choice":
         """The law under which these samples would have varied least, mixed with the prior for safety."""
+        if not len(drawn):
+            return self
         squares = np.bincount(drawn, np.exp(2 * (log_weights - log_weights.max())), len(self.prior))
         best = np.sqrt(squares * self.chances)
         return replace(self, chances=_PRIOR_SHARE * self.prior + (1 - _PRIOR_SHARE) * best / best.sum())
 
 
-def _ball_points(model: Model, radius: float) -> float:
-    """A ball holds at most so many points on average."""
-    cube = math.prod(min(side, 2 * radius) for side in model.sides)
-    return model.mean_points / model.volume * min(ball_volume(model.dimension) * radius**model.dimension, cube)
+def tries_a_point(model: Model, cause: Cause) -> float:
+    """The tries at each step of a star or a clique, for each of its points.
+
+    With m misses for each hit, t tries add m / t to the relative variance of a step. So all steps together add 1/8
+    for a star, and 1/4 for a clique, whose tries cost more. An axis much thinner than a ball causes no misses.
+    """
+    dimension, _ = model.space.seen_at(0.5)
+    misses = 2.0**dimension / ball_volume(dimension) - 1
+    return 1 + (8 if cause.shape == "star" else 4) * misses
 
 
-def hit_rate(model: Model) -> float:
-    """Roughly the share of a ball's box that the ball fills. A thin axis cuts both alike."""
-    wide = sum(side > 0.5 for side in model.sides)
-    return float(ball_volume(wide) / 2**wide)
-
-
-def _crowd_sizes(model: Model, occurrence: Occurrence) -> tuple[Counts, Floats]:
-    """Poisson laws for the zone's count, far from faces and at each kind of corner, with flattened tails."""
-    whole = _ball_points(model, 1.0)
-    negligible = int(max(occurrence.fewest, whole)) + poisson.margin(whole)
-    sizes = np.arange(occurrence.fewest, int(min(occurrence.most, model.count.most, negligible)) + 1)
-    typical = whole if occurrence.shape == "star" else _ball_points(model, 0.55)
-    faces = model.dimension if occurrence.sparse and not model.space.periodic else 0
-    logs = 0.8 * np.array([poisson.log_pmf(sizes - 1, typical / 2**met) for met in range(faces + 1)])
+def _star_or_clique_sizes(model: Model, cause: Cause) -> tuple[Counts, Floats]:
+    """Poisson laws for the zone's count, far from faces and at each kind of corner."""
+    whole = model.density * model.space.largest_ball(1.0)
+    negligible = int(max(cause.fewest, whole)) + poisson.margin(whole)
+    sizes = np.arange(cause.fewest, int(min(cause.most, model.count.most, negligible)) + 1)
+    # A clique fits in a ball of radius 1/2, and its freedom of shape counts for a little more.
+    typical = whole if cause.shape == "star" else model.density * model.space.largest_ball(0.55)
+    means = typical / 2 ** np.arange(model.space.corner_faces * cause.sparse + 1)
+    logs = 0.8 * np.array([poisson.log_pmf(sizes - 1, mean) for mean in means])  # flattened, in case the guess is off
     weights = np.exp(logs - logs.max(axis=1, keepdims=True))
     return sizes, (weights / weights.sum(axis=1, keepdims=True)).sum(axis=0)
 
 
-def _cut_share(model: Model) -> float:
-    """The share of samples for cuts across the window, from how they compete with an isolated point."""
-    intensity, length = model.mean_points / model.volume, max(model.sides)
-    cuts, corner = (2, 1) if model.space.periodic else (1, 2**model.dimension)
-    # A cut must clear a slab, but it can lie anywhere and be ragged.
-    cut_cost = cuts * (model.mean_points / length - math.log(50 * model.mean_points + 1))
-    handicap = cut_cost - intensity * ball_volume(model.dimension) / corner
-    return 0.0 if handicap > 10 or model.count.most < 2 * cuts else 0.1 if handicap > 3 else 1.0
+def _slab_share(model: Model) -> float:
+    """The weight of slabs beside that of all components, from how their chance compares with an isolated point's."""
+    space = model.space
+    # Each cut must clear a length of 1. It can lie at any point, and be ragged in some dozens of ways.
+    slab_cost = space.cuts * (model.mean_points / space.length - math.log(50 * model.mean_points + 1))
+    handicap = slab_cost - model.density * space.whole_ball / 2**space.corner_faces  # in the log of the chance
+    return 0.0 if handicap > 10 or model.count.most < 2 * space.cuts else 0.1 if handicap > 3 else 1.0
 
 
-def piece_classes(model: Model, occurrence: Occurrence) -> Classes:
-    cut_share = _cut_share(model) if occurrence.sparse else 0.0
-    if cut_share and math.hypot(*sorted(model.sides)[:-1]) <= math.sqrt(3) / 2:
-        return Classes(0, 0, 1, 1, True)  # In a window this narrow, every component fills a stretch of its own.
-    small = min(occurrence.fewest + _PIECE_SIZES - 1, model.count.most)
-    tiny = min(3, small) if cut_share == 1 else small
-    return Classes(occurrence.cycles, occurrence.barred_clique, tiny, small, cut_share > 0)
+def classes(model: Model, cause: Cause) -> Classes:
+    slab_share = _slab_share(model) if cause.sparse else 0.0
+    if slab_share and model.space.width <= math.sqrt(3) / 2:
+        return Classes(1, 1, True)  # In a window this narrow, every component fills a slab of its own.
+    small = min(cause.fewest + _COMPONENT_SIZES - 1, model.count.most)
+    return Classes(min(3, small) if slab_share == 1 else small, small, slab_share > 0)
 
 
-def _piece_sizes(model: Model, occurrence: Occurrence) -> tuple[Counts, Floats]:
-    classes = piece_classes(model, occurrence)
-    sizes = np.arange(occurrence.fewest, classes.small + 1)
+def _component_sizes(model: Model, cause: Cause) -> tuple[Counts, Floats]:
+    """The smallest is the likeliest. A power law leaves the others enough samples for a pilot run to judge them."""
+    _, small, has_slabs = classes(model, cause)
+    sizes = np.arange(cause.fewest, small + 1)
     weights = (1.0 + np.arange(len(sizes))) ** -1.3
-    options = {NOTHING: 0.25} | ({STRETCH: _cut_share(model)} if classes.cuts else {})
+    options = {NOTHING: 0.25} | ({SLAB: _slab_share(model)} if has_slabs else {})
     return np.append(sizes, list(options)), np.append(weights / weights.sum(), list(options.values()))
 
 
-def group_sizes(model: Model, occurrence: Occurrence) -> tuple[Counts, Choice]:
-    sizes, weights = (_piece_sizes if occurrence.shape == "piece" else _crowd_sizes)(model, occurrence)
+def group_sizes(model: Model, cause: Cause) -> tuple[Counts, Choice]:
+    sizes, weights = (_component_sizes if cause.shape == "component" else _star_or_clique_sizes)(model, cause)
     return sizes, Choice.of(weights)
 
 
-def _steepness(model: Model) -> float:
-    """How fast the mean number of points in a ball grows as its centre leaves a face."""
-    across = math.prod(min(side, 2) for side in sorted(model.sides)[:-1])
-    return model.mean_points / model.volume * min(ball_volume(model.dimension - 1), across)
+def layer_ends(model: Model, cause: Cause) -> list[Floats]:
+    """Layers halve in depth towards each face. For a sparse group, a ball gains one point over the thinnest."""
+    halvings = min(max(math.ceil(math.log2(model.density * model.space.ball_slope)), 2), 14) if cause.sparse else 1
+    return model.space.layers(np.exp2(np.arange(-halvings, 1.0)))
 
 
-def clearances(model: Model, occurrence: Occurrence, side: float) -> tuple[Floats, Choice]:
-    """The ends of bins for the first point's distance to the nearer face of an axis, and their law."""
-    # The finest bin is the distance over which a ball gains one point.
-    halvings = min(max(math.ceil(math.log2(_steepness(model))), 2), 14) if occurrence.sparse else 1
-    lengths = np.exp2(np.arange(-halvings, 1.0))
-    inner = lengths[lengths < (0 if model.space.periodic else side / 2)]
-    ends = np.concatenate([[0], inner, [side / 2]])
-    return ends, Choice.of(np.diff(ends) / ends[-1] + occurrence.sparse / (len(ends) - 1))
+def layer_law(cause: Cause, ends: Floats) -> Choice:
+    """By volume. A sparse group has half of its first points spread evenly over the layers instead."""
+    return Choice.of(np.diff(ends) / ends[-1] + cause.sparse / (len(ends) - 1))
 
 
-def cube_scales(model: Model, occurrence: Occurrence, sizes: Counts) -> Floats:
-    """The typical half-width of a component. Among many points it must be tight, so that its zone stays small."""
-    points = np.maximum(sizes, 1.0)
-    loose = (0.4 if occurrence.sparse else 0.85) * (points / occurrence.fewest) ** 0.75
-    tight = (1 if model.space.periodic else 1.5) * model.dimension * points**0.55 / _steepness(model)
-    return np.asarray(np.minimum(loose, tight) if occurrence.sparse else loose)
+def cube_scales(model: Model, cause: Cause, sizes: Counts) -> Floats:
+    """The typical half-width of a component.
+
+    A loose one grows like a branching walk. Among many points it must be tight, so that its zone stays small: each
+    unit of width costs about as many points as a ball gains when it leaves a face.
+    """
+    points, space = np.maximum(sizes, 1.0), model.space
+    loose = (0.4 if cause.sparse else 0.85) * (points / cause.fewest) ** 0.75
+    tight = (1.5 if space.corner_faces else 1) * model.dimension * points**0.55 / (model.density * space.ball_slope)
+    return np.asarray(np.minimum(loose, tight) if cause.sparse else loose)
 
 
-def stretches(model: Model, rng: Rng, count: int) -> tuple[Floats, Counts, Floats]:
-    """Lengths of stretches, the points in each, and the logarithm of the uniform density over that of both."""
-    side, ends = max(model.sides), 2 if model.space.periodic else 1
-    # Only a stretch with at most half of the points counts, and short ones need extra care.
+def slabs(model: Model, rng: Rng, count: int) -> tuple[Floats, Counts, Floats]:
+    """Lengths of slabs, the points in each, and the logarithm of the uniform density over that of both."""
+    side, cuts = model.space.length, model.space.cuts
+    # A mixture of uniform laws. Only a slab with at most half of the points counts, so most are up to about half of
+    # the length. Some are short, where the weights vary most, and a tenth can have any length.
     tops, chances = np.minimum([side, 0.55 * side, 2.0], side), np.array([0.1, 0.75, 0.15])
     lengths = rng.choice(tops, count, p=chances) * (1 - rng.random(count))
     log_ratios = -np.log((lengths[:, None] <= tops) @ (chances * side / tops))
@@ -141,9 +142,9 @@ def stretches(model: Model, rng: Rng, count: int) -> tuple[Floats, Counts, Float
         log_chances = inner * np.log(means) - means - gammaln(inner + 1)
     else:
         # A fixed number of points is squeezed into what the cuts leave of the window.
-        rest = model.count.most - ends
-        shares = np.minimum(lengths / max(side - ends, side / 100), 1 - 1 / (rest + 1))
+        rest = model.count.most - cuts
+        shares = np.minimum(lengths / max(side - cuts, side / 100), 1 - 1 / (rest + 1))
         inner = rng.binomial(rest, shares)
         log_ways = gammaln(rest + 1) - gammaln(inner + 1) - gammaln(rest - inner + 1)
         log_chances = log_ways + xlogy(inner, shares) + (rest - inner) * np.log1p(-shares)
-    return lengths, inner + ends, log_ratios - log_chances
+    return lengths, inner + cuts, log_ratios - log_chances

@@ -1,4 +1,7 @@
-"""How long an annealed chain stays at each number of points. Pilot chains decide, and no clock is read."""
+"""How long an annealed chain stays at each number of points. Pilot chains decide, and no clock is read.
+
+The estimate is unbiased for any schedule, so every number here moves only its cost and its variance.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,26 +9,28 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Counts = NDArray[np.int64]
+from gilbert_tails.jit.structs import Counts, Floats
 
-# The variance of a sample's logarithm falls like one over its cost. A run is cheapest where it is a little below 1.
+# The variance v of a sample's logarithm falls like one over its cost, so a precision costs (e**v - 1) / v. That favours
+# long chains, but a run also needs 100 effective samples. At 0.7, the 200 chains that it starts with give just that.
 _VARIANCE = 0.7
-_SEGMENTS = 16
-_FIRST_CHAINS, _LAST_CHAINS = 8, 24
-_GROWTH = 4.0  # of a stage in one round, at most
-_ROUNDS = 16
-_SHORTEST = 8.0  # tries in a stage that matters fully
-_DISTANCES_A_POINT = 3.0  # Methods state their work in uniform points, and one costs as much as so many distances.
-_MOST_PILOT_WORK = 1.5e9  # distances in all pilot chains: about ten seconds
-_MOST_WORK = 1e9  # in one final chain
-_MOST_STRETCH = 16.0  # of the final chains over the last pilot's
+_SEGMENTS = 16  # of the route, each with a factor of its own
+_FIRST_CHAINS, _LAST_CHAINS = 8, 24  # in a round. They measure a variance to within about 50% and 30%.
+_SHRINKAGE, _GROWTH = 0.5, 4.0  # bounds on a stage's change in one round, since those measurements are so rough
+_ROUNDS = 16  # Even half of them can lengthen a stage 65,000-fold.
+_SHORTEST = 8.0  # tries in a stage that matters fully. With fewer, many chains would die for lack of one success.
+_NEGLIGIBLE = 0.03  # an importance whose square, the share of the answer, is a thousandth
+_EVEN_SHARE = 0.3  # of the variance is taken as evenly spread, since a segment may look steady by luck.
+# Work in a graph's steps. Three of them cost as much as a uniform point, which is the unit of methods.
+STEPS_A_POINT = 3.0
+_MOST_PILOT_WORK = 1.5e9  # in all pilot chains: about eight seconds
+_MOST_WORK, _MOST_STRETCH = 1e9, 16.0  # If that runs out, a final chain may take this work, and two rounds' growth.
 
 
 class Chains(NamedTuple):
     logs: Floats  # for each chain and each n: its estimate of the event's probability among n points
     log_chances: Floats  # of each n
-    work: float  # of one chain, in distances
+    work: float  # of one chain, in steps
 
     @property
     def log_samples(self) -> Floats:
@@ -39,13 +44,13 @@ def _importance(chains: Chains, stages: Counts, tries: Counts) -> Floats:
     The share itself would give the least variance. Its root keeps the far end from being starved.
     """
     curve = np.logaddexp.reduce(chains.logs, axis=0) - np.log(len(chains.logs))
-    # Beyond the stages that half of the chains reach, the curve is continued as a straight line.
+    # Beyond the stages that half of the chains reach, the curve goes on with the slope of its last ten.
     reached = max(int((np.isfinite(chains.logs[:, stages]).mean(axis=0) >= 0.5).sum()), 1)
     last, earlier = stages[reached - 1], stages[max(reached - 11, 0)]
     if not np.isfinite(curve[last]):
         return np.ones(len(stages))
     slope = (curve[last] - curve[earlier]) / max(abs(last - earlier), 1)
-    if reached < len(stages):  # The line is steeper if the next step clearly failed more often than those before.
+    if reached < len(stages):  # It is steeper if the next step clearly failed more often: even by a margin of 3.
         step = np.exp(curve[stages[reached]] - curve[last]) + 1 / (tries[reached - 1] * len(chains.logs))
         slope = min(slope, np.log(3 * step))
     curve[stages[reached:]] = curve[last] + slope * np.arange(1, len(stages) - reached + 1)
@@ -66,16 +71,32 @@ def _variances(logs: Floats, importance: Floats, bounds: Counts) -> Floats:
     variances = np.full(len(bounds), np.nan)
     for segment, first in enumerate(bounds):
         if (came := alive[:, first]).sum() >= 3:
-            lost = deaths[came, segment].mean()
+            lost = deaths[came, segment].mean()  # Losing this share of the chains adds lost / (1 - lost).
             variances[segment] = sums[came, segment].var(ddof=1) + lost / max(1 - lost, 0.1)
     return variances
+
+
+def _total_variance(chains: Chains, variances: Floats) -> float:
+    """Of a sample's logarithm. Segments are correlated, so their sum counts a third, and whole samples the rest."""
+    total, samples = float(variances.sum()) + 1e-3, chains.log_samples[np.isfinite(chains.log_samples)]
+    if len(samples) < 3:
+        return total
+    # A sample below a twentieth of the median is as good as 0, however far below it lies.
+    spread = np.maximum(samples, np.median(samples) - 3).var(ddof=1)
+    return float(total + 2 * (spread + np.log(len(chains.logs) / len(samples)))) / 3
+
+
+def _factors(variances: Floats, total: float, costs: Counts) -> Floats:
+    """On each segment's tries. Tries in proportion to the root of variance times cost are cheapest (Neyman, 1934)."""
+    variances = variances + _EVEN_SHARE * total * costs / costs.sum()
+    factors = np.sqrt(variances / costs)
+    return np.asarray(factors * (variances / factors).sum() / variances.sum() * total / _VARIANCE)
 
 
 def tune_tries(run: Callable[[Counts, int], Chains], stages: Counts, vital: NDArray[np.bool_]) -> tuple[Counts, float]:
     """The number of tries for each of `stages`, and the work of one sample in uniform points.
 
-    Each round measures the variance that every segment of the route adds, and gives the segments tries in
-    proportion to the square root of variance times cost, which is the cheapest way to the target variance.
+    Each round measures the variance that every segment of the route adds, and shares out the tries anew.
     """
     lengths, importance, size = np.full(len(stages), _SHORTEST), np.ones(len(stages)), _FIRST_CHAINS
 
@@ -88,34 +109,21 @@ def tune_tries(run: Callable[[Counts, int], Chains], stages: Counts, vital: NDAr
         chains = run(tries, size)
         effort = np.cumsum(lengths * importance) - lengths * importance / 2
         bounds = np.unique(np.searchsorted(effort, effort[-1] * np.arange(_SEGMENTS) / _SEGMENTS))
-        needed = np.where(vital, 1.0, _importance(chains, stages, tries))
-        variances = _variances(chains.logs[:, stages], needed, bounds)
-        unseen = np.isnan(variances) & (needed[bounds] > 0.03)
-        variances = np.nan_to_num(variances)
-        samples = chains.log_samples[np.isfinite(chains.log_samples)]
-        if len(samples):  # A sample that is small adds little variance, however small it is.
-            samples = np.maximum(samples, np.median(samples) - 3)
-        # The segments are correlated, so their sum only steadies the noisier variance of whole samples.
-        total = variances.sum() + 1e-3
-        if len(samples) > 2:
-            total = (total + 2 * (samples.var(ddof=1) + np.log(size / len(samples)))) / 3
-
-        costs = np.add.reduceat(tries, bounds)
-        # A segment that happened to look steady in so few chains keeps some of its share.
-        frictions = (variances + 0.3 * total * costs / costs.sum()) * costs
-        factors = np.sqrt(frictions) / costs
-        factors *= (frictions / costs / factors).sum() / (frictions / costs).sum() * total / _VARIANCE
+        importance = np.where(vital, 1.0, _importance(chains, stages, tries))
+        variances = _variances(chains.logs[:, stages], importance, bounds)
+        unseen, variances = np.isnan(variances) & (importance[bounds] > _NEGLIGIBLE), np.nan_to_num(variances)
+        total = _total_variance(chains, variances)
+        factors = _factors(variances, total, np.add.reduceat(tries, bounds))
         # Chains die just before the segments that they fail to reach, so the segment before needs more tries too.
         factors[unseen | np.append(unseen[1:], False)] = _GROWTH
+
         work += size * chains.work
-        spent = work + 2 * size * chains.work > _MOST_PILOT_WORK
-        settled = not unseen.any() and total < 2 * _VARIANCE
-        last = spent or (settled and size == _LAST_CHAINS)
-        factors = np.clip(factors, 0.5, np.clip(_MOST_WORK / chains.work, 1, _MOST_STRETCH) if spent else _GROWTH)
-        lengths = np.maximum(lengths * np.repeat(factors, np.diff(bounds, append=len(stages))), _SHORTEST)
-        importance = needed
-        if last:
+        spent = work + 2 * size * chains.work > _MOST_PILOT_WORK  # The next round would cost about twice this one.
+        most = np.clip(_MOST_WORK / chains.work, 1, _MOST_STRETCH) if spent else _GROWTH
+        factors = np.repeat(np.clip(factors, _SHRINKAGE, most), np.diff(bounds, append=len(stages)))
+        lengths = np.maximum(lengths * factors, _SHORTEST)
+        # A long round within twice the aim is the last. Rounds are long once their growth can nearly reach the aim.
+        if spent or (size == _LAST_CHAINS and not unseen.any() and total < 2 * _VARIANCE):
             break
-        near = not unseen.any() and total < _GROWTH * 1.5 * _VARIANCE
-        size = _LAST_CHAINS if near else _FIRST_CHAINS
-    return whole(), chains.work * max(whole().sum() / tries.sum(), 1) / _DISTANCES_A_POINT
+        size = _LAST_CHAINS if not unseen.any() and total < 1.5 * _GROWTH * _VARIANCE else _FIRST_CHAINS
+    return whole(), chains.work * max(whole().sum() / tries.sum(), 1) / STEPS_A_POINT

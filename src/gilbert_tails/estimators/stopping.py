@@ -17,9 +17,13 @@ DEFAULT_WORK = 1.3e9  # in uniform points: about twenty seconds on one core
 PRECISION_WORK = 1e10  # a few minutes
 _DEAR_PRECISION = 0.02  # the aim, where the default number of samples would cost too much
 _FIRST_SAMPLES = 2 * trust.FEWEST_EFFECTIVE
+# Factors on the size of a run. It aims a little beyond the predicted size, which saves many small steps. It never
+# trusts a prediction from an eighth of the samples. While in doubt it has no prediction, and grows by half.
 _LEAST_GROWTH, _MOST_GROWTH, _GROWTH_IN_DOUBT = 1.05, 8.0, 1.5
+# With a relative variance above 3, draw 2.5 times as many as first looked sound, since large weights may not have
+# appeared yet. Both numbers are held to the coverage that tests/test_auto.py demands.
 _CONFIRMATION, _SKEWED_VARIANCE = 2.5, 3.0
-_PATIENCE = 30_000  # samples, after which a method in doubt is left for the next
+_PATIENCE = 30_000  # samples. A method still in doubt has a relative variance above 300, and is left for the next.
 _FAIR_TRIAL = 1000  # With a smaller budget, the doubt is no fault of the method.
 
 Mapper = Callable[[Callable[[int], Any], Iterable[int]], Iterator[Any]]  # `map`, perhaps on threads
@@ -42,7 +46,7 @@ class Sampled(NamedTuple):
 
 
 def _affordable(run: Run, work: float) -> int:
-    return max(int(float(f"{work / run.sample_work:.1e}")), 2)
+    return max(int(float(f"{work / run.sampler.work:.1e}")), 2)
 
 
 def _plan(run: Run, effort: Effort) -> tuple[int, float, int]:
@@ -81,14 +85,12 @@ def _sample_with(run: Run, effort: Effort, mapper: Mapper, progress: Progress) -
         incurable = {"missed_clump", "all_equal"} if size >= DEFAULT_SAMPLES else {"missed_clump"}
         wary = doubts - incurable or (effort.rel_error and trust.rests_on_few(total))
         if effort.rel_error and not (wary or confirmed_at):
-            # Skewed samples tend to look sound first in a stretch without large ones. Further samples dilute it.
             confirmed_at = size * (_CONFIRMATION if total.relative_variance > _SKEWED_VARIANCE else 1)
         shortage = max(shortage, confirmed_at / size)
         done = size >= budget or (shortage <= 1 and not wary)
         leave = bool(doubts and run.fallbacks) and budget >= _FAIR_TRIAL and (done or size >= _PATIENCE)
         if leave or done:
             return Sampled(run, total, time.perf_counter() - started), leave and not effort.samples
-        # Aiming a little beyond the predicted size saves many small steps.
         growth = max(shortage * _LEAST_GROWTH, _GROWTH_IN_DOUBT if wary else 1)
         expected = min(math.ceil(size * growth), budget)
         size = min(expected, math.ceil(size * _MOST_GROWTH))

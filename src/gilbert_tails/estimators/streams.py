@@ -1,18 +1,18 @@
 """Samples come in blocks, each with its own random stream, so no result depends on cores or job order."""
 
 import hashlib
-import importlib
 import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gilbert_tails import values
 from gilbert_tails.estimators import auto
+from gilbert_tails.estimators.conclusion import PSEUDO_COUNT
+from gilbert_tails.estimators.method import Sampler, plain_work
 from gilbert_tails.estimators.registry import AUTO, METHODS
-from gilbert_tails.estimators.sampler import Rng, Sampler, sample_work
 from gilbert_tails.estimators.summary import Summary, summarise
+from gilbert_tails.jit.structs import Floats, Rng
 from gilbert_tails.model.question import Question
 
 Seed = int | str | Rng | np.random.SeedSequence | None
@@ -31,8 +31,8 @@ def stream(seed: int, identity: str, index: int = 0) -> Rng:
 
 
 def block_size(question: Question, work: float = 0.0) -> int:
-    """A power of ten that takes some tens of milliseconds, for samples of the usual work or of this, if it is more."""
-    return int(10 ** min(max(math.floor(math.log10(4e6 / max(sample_work(question), work))), 0), 4))
+    """A power of ten that takes at most about 0.06 s with plain samples, and 0.2 s with samples of this work."""
+    return int(10 ** min(max(math.floor(math.log10(4e6 / max(plain_work(question), work / 3))), 0), 4))
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,13 @@ class Run:
     methods_left: tuple[str, ...] = ()  # once `auto` has fallen back
     _samplers: dict[str, Sampler] = field(default_factory=dict, compare=False)
     _chosen: list[str] = field(default_factory=list, compare=False, init=False)  # by `auto`
-    _begun: dict[int, tuple[Rng, NDArray[np.float64]]] = field(default_factory=dict, compare=False, init=False)
+    _begun: dict[int, tuple[Rng, Floats]] = field(default_factory=dict, compare=False, init=False)
 
     def _prepare(self, method: str) -> Sampler:
         if method not in self._samplers:
-            module = importlib.import_module(f"gilbert_tails.estimators.methods.{method}")
             pilot = stream(self.seed, f"{self.question.identity} {method} pilot")
-            self._samplers[method] = module.prepare(self.question, pilot, self.gamma)
+            sampler = METHODS[method].prepare(self.question, pilot, self.gamma)
+            self._samplers[method] = replace(sampler, work=sampler.work or METHODS[method].work(self.question))
         return self._samplers[method]
 
     @property
@@ -82,18 +82,12 @@ class Run:
 
     @property
     def settings(self) -> dict[str, float]:
-        """`auto` counts nearly certain events crudely. An imagined miss keeps their standard error above 0."""
-        return self.sampler.settings | (
-            {"imagined_misses": 1.0} if (self.requested, self.method) == (AUTO, "crude") else {}
-        )
-
-    @property
-    def sample_work(self) -> float:
-        return self.sampler.work or sample_work(self.question) * METHODS[self.method].cost
+        """`auto` counts nearly certain events crudely. A pseudo-count of one miss keeps their error above 0."""
+        return self.sampler.settings | ({PSEUDO_COUNT: 1.0} if (self.requested, self.method) == (AUTO, "crude") else {})
 
     @property
     def block_size(self) -> int:
-        return block_size(self.question, self.sampler.work or 0.0)
+        return block_size(self.question, self.sampler.work)
 
     def blocks(self, samples: int) -> range:
         return range(-(-samples // self.block_size))

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gilbert_tails.doubts import Doubt
-from gilbert_tails.estimators.droplets import clump_disadvantage, clump_is_hidden
-from gilbert_tails.estimators.registry import METHODS
+from gilbert_tails.estimators.droplets import MARGIN, clump_disadvantage, clump_is_hidden, has_droplets
 from gilbert_tails.estimators.summary import Summary
 from gilbert_tails.model.question import Question
 from gilbert_tails.notation import power_of_ten
 
-FEWEST_EFFECTIVE = 100
-HIGHEST_PARETO_K = 0.7
+FEWEST_EFFECTIVE = 100  # which is a relative error of about 10%
+HIGHEST_PARETO_K = 0.7  # from Vehtari, Simpson, Gelman, Yao and Gabry (2024), as is the size of the tail below
+# These two are held to the coverage that tests/test_auto.py demands at the edge of each method's reach.
 _AMPLE_EFFECTIVE = 400
 _HIGHEST_SHARE = 0.04  # of the estimate, in one sample
 
@@ -76,12 +76,12 @@ def allowance(summary: Summary) -> float:
 
 
 def _misses_clump(question: Question, method: str) -> bool:
-    if method in ("clump", "crude", "planted") or not METHODS["clump"].supports(question):
+    if method in ("clump", "crude", "planted") or not has_droplets(question):
         return False
     if method == "annealed":
         return clump_is_hidden(question)
     extra_cost, bulk_cost = clump_disadvantage(question)
-    return extra_cost < -2 and bulk_cost > 10
+    return extra_cost < -MARGIN and bulk_cost > 10  # A commoner event, above e**-10, shows its clumps unaided.
 
 
 def doubts(question: Question, method: str, summary: Summary, k: float | None) -> list[Doubt]:

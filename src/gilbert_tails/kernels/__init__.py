@@ -1,1 +1,1 @@
-"""Compiled code. Lengths are in units of the radius; callers allocate, kernels fill."""
+"""The compiled sampling loops, and the grids that they share. Lengths are in radii."""

@@ -1,46 +1,56 @@
-"""The sampling loop: add points until a growing statistic exceeds its limit."""
-
-from typing import Any
+"""The sequential sampling loop: add points until a statistic that only grows exceeds its limit."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gilbert_tails.kernels.grid import Grid, clear, insert
-from gilbert_tails.kernels.interfaces import begin, draw, grow, observe, weigh
-from gilbert_tails.kernels.jit import Floats, Rng, is_set, kernel
+from gilbert_tails.jit.structs import Counts, Floats, Point, Rng, Struct, inline, kernel
+from gilbert_tails.kernels.grid import Grid
+from gilbert_tails.kernels.state import State
 
-# A sample that reaches its stop within the limit has the crossing stop + 1.
+# The crossing is the number of points at which the limit is first exceeded. If it never is, it is their number + 1.
 OUTCOME = np.dtype([("crossing", np.int64), ("value", np.int64), ("log_weight", np.float64)])
 
 
-@kernel
-def cross(
-    rng: Rng,
-    grid: Grid,
-    proposal: Any,
-    statistic: Any,
-    limit: int,
-    stops: NDArray[np.int64],
-    log_tail: Floats,
-    outcomes: NDArray[np.void],
-) -> None:
-    """Fill `outcomes`, with at most `stops[i]` points in sample i. The grid keeps the last sample."""
-    for sample in range(len(stops)):
-        clear(grid)
-        begin(proposal, rng, grid)
-        count = value = 0
-        while count < stops[sample]:
-            if is_set(grid.stop):
-                return
-            point, degree = draw(proposal, rng, grid, count, value)
-            insert(grid, point, count)
-            value = grow(statistic, grid, count, degree, value)
-            count += 1
-            if value > limit:
-                break
-            observe(proposal, grid, statistic, count - 1, degree, value, limit)
-        crossing = count if value > limit else count + 1
-        outcome = outcomes[sample]
-        outcome.crossing = crossing
-        outcome.value = value
-        outcome.log_weight = weigh(proposal, grid, count, log_tail[crossing])
+class Proposal(Struct):
+    """The law of the next point, given those so far. This one is uniform, and the base of all others."""
+
+    def begin(self, rng: Rng) -> None:
+        """Prepare for a new sample."""
+
+    @inline
+    def draw(self, rng: Rng, grid: Grid, value: int) -> tuple[Point, int]:
+        """The next point and its degree."""
+        point = grid.space.uniform_point(rng)
+        return point, grid.degree_at(point)
+
+    @inline
+    def observe(self, state: State, index: int, degree: int) -> None:
+        """Take note of a new point that left the statistic within its limit."""
+
+    @inline
+    def weigh(self, grid: Grid, log_tail: float) -> float:
+        """The logarithm of a sample's value, given that of the count's tail at its crossing."""
+        return log_tail
+
+    @kernel
+    def cross(
+        self, rng: Rng, state: State, limit: int, stops: Counts, log_tail: Floats, outcomes: NDArray[np.void]
+    ) -> None:
+        """Fill `outcomes`, with at most `stops[i]` points in sample i. The state keeps the last sample."""
+        grid = state.grid
+        for sample in range(len(stops)):
+            state.clear()
+            self.begin(rng)
+            for index in range(stops[sample]):
+                if grid.stopped():
+                    return
+                point, degree = self.draw(rng, grid, state.value)
+                if state.statistic.uses_neighbours and degree:
+                    state.look(point)
+                state.insert(index, point, degree, state.value_with(degree))
+                if state.value > limit:
+                    break
+                self.observe(state, index, degree)
+            outcome = outcomes[sample]
+            outcome.crossing, outcome.value = grid.count + (state.value <= limit), state.value
+            outcome.log_weight = self.weigh(grid, log_tail[outcome.crossing])

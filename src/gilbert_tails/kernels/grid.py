@@ -1,306 +1,259 @@
-"""The neighbour grid: the points so far, and who lies within distance 1 of whom.
+"""The neighbour grid: the points of a space, and who lies within distance 1 of whom.
 
-Each cell keeps its points twice. A linked list over double-precision coordinates is the truth.
-Fixed slots of 16-bit coordinates let a vector loop count neighbours without a branch; its answer
-stands only if no distance lies within rounding error of 1 and no cell nearby has overflowed.
-
-On a torus the slots also hold the images of points beyond each seam, so the vector loop is the same.
-The lists hold each point once, in cells of their own that tile the torus evenly.
+Cells are at least 1 wide. Each keeps its points in blocks of slots, as 16-bit coordinates that vector instructions
+compare at once. A distance within rounding error of 1 is decided in double precision, so every answer is exact.
+A point near a seam also has a slot for each of its images beyond it, so a search never has to cross one.
 """
 
 import itertools
 import math
-from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.tuple import tuple_setitem
-from numpy.typing import NDArray
 
-from gilbert_tails.interrupts import flag_address
-from gilbert_tails.kernels.jit import Floats, Index, Integers, Point, Rng, generic, helper, implements, inline
-from gilbert_tails.kernels.vectors import SLOTS, scan
+from gilbert_tails.jit.structs import Floats, Indices, Point, Variable, inline, replaced
+from gilbert_tails.kernels.vectors import SLOTS, count_within, list_within
+from gilbert_tails.spaces.box import GRID_AXES, Box
+from gilbert_tails.statistics.graph import Graph
 
-GRID_AXES = 3  # Further axes are left to the exact comparison.
 _CELL_BITS = 13  # 16-bit coordinates wrap around every 8 cells, so their precision is the same in any window.
-_CROWDED = 1 << 30  # Marks a cell next to one whose slots have overflowed.
+_FAR = 0x8000  # An empty slot lies four cells away along the first axis, which is as far as 16 bits allow.
+_NONE = -1
+_NEARBY = 1.5  # The balls of two points that lie farther apart share less than 15% of their area.
+Packed = tuple[int, ...]  # two 16-bit coordinates in each word
 
 
-class Grid(NamedTuple):
-    sides: Point
-    scale: float  # lattice units in a radius
-    strides: tuple[int, ...]  # between cells, along each gridded axis
-    rows: tuple[int, ...]  # from a cell to the start of each row of three neighbouring cells
-    slot_rows: tuple[int, ...]  # the same, in slots
-    words: tuple[int, ...]  # a blank packed point
-    depth: int  # blocks of slots in a cell
-    inner: int  # Squared lattice distances below this are surely edges,
-    band: int  # and those at least this much above it surely not.
-    slots: NDArray[np.uint32]
-    latest: Integers  # each cell's last point
-    filled: Integers  # how many it has
-    earlier: Integers  # each point's predecessor in its cell
-    points: Floats
-    found: Integers  # what `neighbours` found
-    stop: int  # for `is_set`
+def _aligned(size: int, kind: type) -> Indices:
+    """Vectors that straddle two cache lines load at half the speed."""
+    array: Indices = np.empty(size + 16, kind)
+    return array[-array.ctypes.data % 64 // 4 :][:size]
 
 
-class TorusGrid(Grid):
-    """A type of its own, so that kernels for a box are compiled without any test for seams."""
+class Grid(Graph):
+    """Every cell has `depth` blocks in a fixed place. One that needs more stacks them up from a common pool."""
 
-    __slots__ = ()
+    fresh_block = Variable(0)  # The pool's blocks from here on were never used,
+    spare_block = Variable(_NONE)  # and this is the top of a stack of those that were given back.
+    pending_count = Variable(0)
+    checks = Variable(0)  # rises with each exact check, so that `checked` needs no clearing
 
+    def __init__(self, space: Box, usual_points: float, capacity: int) -> None:
+        gridded, width = space.sides[:GRID_AXES], 1 + 1e-6
+        most_entries = capacity << space.seam_bits  # An entry is a point's index, and then the seams of an image.
+        super().__init__(most_entries + SLOTS)
+        while math.prod(int(side / width) + 1 for side in gridded) > 2 * usual_points + 16:
+            width *= 1.25  # Clearing the cells must not cost more than the points do.
+        self.space, self.scale = space, (1 << _CELL_BITS) / width
+        shape = [(int(side * self.scale) >> _CELL_BITS) + 3 for side in gridded]  # with a border of one cell
+        occupancy, cells = usual_points * math.prod(min(width / side, 1) for side in gridded), math.prod(shape)
+        self.depth = max(1, math.ceil((occupancy + 4 * math.sqrt(occupancy)) / SLOTS))  # four standard deviations
+        self.room = self.depth * SLOTS
 
-@generic
-def wraps(grid: Grid) -> bool:
-    """Whether opposite faces are glued. In a kernel this is a constant."""
-    return False
+        self.strides = tuple(math.prod(shape[axis + 1 :]) for axis in range(len(shape)))
+        # From a cell to the first of each row of three cells around it, in cells and in blocks.
+        steps = itertools.product(*[(-1, 0, 1)] * (len(shape) - 1), [-1])
+        self.rows = tuple(int(np.dot(step, self.strides)) for step in steps)
+        self.block_rows = tuple(row * self.depth for row in self.rows)
+        self.blank: Packed = (0,) * ((len(shape) + 1) // 2)
+        self.scan_work = 2 + len(self.rows) * self.depth * len(self.blank)  # A row of three vectors is about one step.
 
+        # Rounding moves a step by less than 1 along each axis. With further axes, no distance is sure.
+        rounding = math.sqrt(len(shape)) + 0.01
+        inner = int(max(self.scale - rounding, 0) ** 2) if len(space.sides) <= GRID_AXES else 0
+        self.limits = inner, math.ceil((self.scale + rounding) ** 2) - inner
 
-@implements(wraps, TorusGrid)
-def _wraps(grid: Grid) -> bool:
-    return True
+        blocks = cells * self.depth + most_entries // SLOTS + 1
+        self.slots = _aligned(blocks * SLOTS * len(self.blank), np.uint32)
+        self.entries = _aligned(blocks * SLOTS, np.int32)  # each slot's entry
+        self.places, self.pending = np.empty((2, most_entries), np.int32)  # each entry's slot; see `_catch_up`
+        self.filled, self.top_blocks = np.empty((2, cells), np.int32)
+        self.crowded = np.empty(cells, np.int8)  # how many of the cells around have blocks from the pool
+        self.below = np.empty(blocks, np.int32)  # the next block down a stack
+        self.coordinates = np.empty(capacity * len(space.sides))
+        self.checked = np.zeros(capacity, np.int64)
 
+    @property
+    def points(self) -> Floats:
+        """For Python: those that are present, if their indices start at 0 and have no gap."""
+        return self.coordinates.reshape(-1, len(self.space.sides))[: self.count]
 
-def make_grid(sides: Point, mean_points: float, capacity: int, reach: float = 1.0, periodic: bool = False) -> Grid:
-    """A grid for up to `capacity` points that can find neighbours up to `reach` away."""
-    gridded = sides[:GRID_AXES]
-    width = reach * (1 + 1e-6)
-    while math.prod(int(side / width) + 1 for side in gridded) > 2 * mean_points + 16:
-        width *= 1.25
-    scale = (1 << _CELL_BITS) / width
-    shape = [(int(side * scale) >> _CELL_BITS) + 3 for side in gridded]
-    strides = tuple(math.prod(shape[axis + 1 :]) for axis in range(len(shape)))
-    rows = tuple(
-        sum(step * stride for step, stride in zip(steps, strides, strict=False)) - 1
-        for steps in itertools.product((-1, 0, 1), repeat=len(shape) - 1)
-    )
-    occupancy = mean_points * math.prod(min(width / side, 1) for side in gridded)
-    depth = max(1, math.ceil((occupancy + 4 * math.sqrt(occupancy)) / SLOTS))
-    words = (0,) * ((len(shape) + 1) // 2)
-    cell_slots = depth * SLOTS * len(words)
-    rounding = math.sqrt(len(shape)) + 0.01
-    inner = int(max(scale - rounding, 0) ** 2) if len(sides) <= GRID_AXES else 0
-    # Vectors that straddle cache lines load at half the speed.
-    slots = np.empty(math.prod(shape) * cell_slots + 16, np.uint32)
-    misalignment = -slots.ctypes.data % 64 // slots.itemsize
-    return (TorusGrid if periodic else Grid)(
-        sides=sides,
-        scale=scale,
-        strides=strides,
-        rows=rows,
-        slot_rows=tuple(row * cell_slots for row in rows),
-        words=words,
-        depth=depth,
-        inner=inner,
-        band=math.ceil((scale + rounding) ** 2) - inner,
-        slots=slots[misalignment : misalignment - 16],
-        latest=np.empty(math.prod(shape), np.int32),
-        filled=np.empty(math.prod(shape), np.int32),
-        earlier=np.empty(capacity, np.int32),
-        points=np.empty((capacity, len(sides))),
-        found=np.empty(capacity + 1, np.int32),
-        stop=flag_address(),
-    )
+    def clear(self) -> None:
+        slab = self.strides[0] * self.room * len(self.blank)
+        for index in range(len(self.filled) // self.strides[0]):
+            self.slots[index * slab : (index + 1) * slab] = ((index << _CELL_BITS) + _FAR) & 0xFFFF
+        self.filled[:], self.crowded[:], self.pending_count = 0, 0, 0
+        self.count, self.fresh_block, self.spare_block = 0, len(self.filled) * self.depth, _NONE
 
-
-@helper
-def clear(grid: Grid) -> None:
-    slab = grid.strides[0] * grid.depth * SLOTS * len(grid.words)
-    for index in range(len(grid.slots) // slab):
-        # An empty slot sits four cells away along the first axis: as far as 16 bits allow.
-        far = (((index + 3) << _CELL_BITS) + (1 << _CELL_BITS) // 2) & 0xFFFF
-        grid.slots[index * slab : (index + 1) * slab] = far
-    grid.latest[:] = -1
-    grid.filled[:] = 0
-
-
-@inline
-def uniform_point(rng: Rng, grid: Grid) -> Point:
-    point = grid.sides
-    for axis in range(len(point)):
-        point = tuple_setitem(point, axis, rng.random() * grid.sides[axis])
-    return point
-
-
-@inline
-def point_at(grid: Grid, index: Index) -> Point:
-    point = grid.sides
-    for axis in range(len(point)):
-        point = tuple_setitem(point, axis, grid.points[np.uintp(index), axis])
-    return point
-
-
-@inline
-def wrapped(grid: Grid, point: Point) -> Point:
-    """On a torus, a point less than one side outside the window is brought back in. In a box it stays."""
-    if wraps(grid):
+    @inline
+    def point(self, index: int) -> Point:
+        point = self.space.sides
         for axis in range(len(point)):
-            side = grid.sides[axis]
-            point = tuple_setitem(point, axis, point[axis] + side * ((point[axis] < 0) - (point[axis] > side)))
-    return point
+            point = replaced(point, axis, self.coordinates[index * len(point) + axis])
+        return point
 
+    @inline
+    def store(self, index: int, point: Point) -> None:
+        """Keep a place for `point` and `adjacent`. Searches find it only after `insert`."""
+        for axis in range(len(point)):
+            self.coordinates[index * len(point) + axis] = point[axis]
 
-@inline
-def offset(grid: Grid, axis: int, start: float, end: float) -> float:
-    """The shortest step along an axis from one coordinate to another."""
-    step = end - start
-    if wraps(grid):
-        side = grid.sides[axis]
-        step += side * ((2 * step < -side) - (2 * step > side))
-    return step
+    @inline
+    def adjacent(self, first: int, second: int) -> bool:
+        return self.space.joined(self.point(first), self.point(second))
 
+    @inline
+    def insert(self, index: int, point: Point) -> None:
+        self.store(index, point)
+        self.count += 1
+        seams = chosen = self.space.seams(point)
+        while True:
+            self._fill_slot(index << self.space.seam_bits | chosen, self.space.image(point, chosen))
+            if not chosen:
+                return
+            chosen = (chosen - 1) & seams  # the next subset of the seams
 
-@inline
-def squared_distance(grid: Grid, point: Point, index: int) -> float:
-    total = 0.0
-    for axis in range(len(point)):
-        difference = point[axis] - grid.points[np.uintp(index), axis]
-        if wraps(grid):
-            difference = min(abs(difference), grid.sides[axis] - abs(difference))
-        total += difference * difference
-    return total
+    @inline
+    def remove(self, index: int) -> None:
+        point = self.point(index)
+        self.count -= 1
+        self._catch_up()
+        seams = chosen = self.space.seams(point)
+        while True:
+            self._free_slot(index << self.space.seam_bits | chosen, self.space.image(point, chosen))
+            if not chosen:
+                return
+            chosen = (chosen - 1) & seams
 
+    @inline
+    def degree_at(self, point: Point) -> int:
+        """How many points lie within distance 1 of a place."""
+        cell, packed = self._locate(point)
+        degree, unsure = count_within(self.slots, cell * self.depth, self.block_rows, (0, 1, 2), packed, self.limits)
+        return (
+            self._count_further(point, degree, unsure) if unsure | self.crowded[cell] | self.depth - 1 else int(degree)
+        )
 
-@generic
-def adjacent(grid: Grid, first: int, second: int) -> bool:
-    return squared_distance(grid, point_at(grid, first), second) <= 1.0
+    def _count_further(self, point: Point, degree: int, unsure: int) -> int:
+        """The rare cases of `degree_at`, and the further blocks of a deep grid."""
+        (cell, packed), first = self._locate(point), 3
+        while first < 3 * self.depth:
+            more, close = count_within(
+                self.slots, cell * self.depth + first, self.block_rows, (0, 1, 2), packed, self.limits
+            )
+            degree, unsure, first = degree + more, unsure | close, first + 3
+        return self.search(point, _NONE, self.scratch) if unsure or self.crowded[cell] else degree
 
+    @inline
+    def search(self, point: Point, excluded: int, into: Indices) -> int:
+        """List the points within distance 1 of a place, but for `excluded`. Returns how many there are."""
+        return self._search(point, excluded, into, self.limits)
 
-@inline
-def _locate(grid: Grid, point: Point) -> tuple[int, tuple[int, ...]]:
-    """The point's cell and its packed coordinates."""
-    cell, words = 0, grid.words
-    for axis in range(len(grid.strides)):
-        position = math.floor(point[axis] * grid.scale) if wraps(grid) else int(point[axis] * grid.scale)
-        cell += ((position >> _CELL_BITS) + 1) * (grid.strides[axis] if axis + 1 < len(grid.strides) else 1)
-        packed = words[axis // 2] | position << 16 if axis % 2 else position & 0xFFFF
-        words = tuple_setitem(words, axis // 2, packed)
-    return cell, words
+    @inline
+    def neighbours(self, index: int, into: Indices) -> int:
+        return self.search(self.point(index), index, into)
 
+    def nearby(self, index: int) -> int:
+        """List in `scratch` the points whose balls overlap this one's by much, as far as the cells around hold them."""
+        return self._search(self.point(index), index, self.scratch, (int((_NEARBY * self.scale) ** 2), 0))
 
-@inline
-def _ring(grid: Grid, point: Point, axis: int) -> tuple[int, int, int]:
-    """The lists' cells along one axis of a torus: the point's own, how many there are, and their stride."""
-    if axis >= len(grid.strides):
-        return 0, 1, 0
-    cells = max(int(grid.sides[axis] * grid.scale) >> _CELL_BITS, 1)
-    return min(int(point[axis] / grid.sides[axis] * cells), cells - 1), cells, grid.strides[axis]
+    @inline
+    def _locate(self, point: Point) -> tuple[int, Packed]:
+        cell, packed = 0, self.blank
+        for axis in range(len(self.strides)):
+            position = int(point[axis] * self.scale + (1 << _CELL_BITS))
+            cell += (position >> _CELL_BITS) * (self.strides[axis] if axis + 1 < len(self.strides) else 1)
+            packed = replaced(packed, axis // 2, packed[axis // 2] | position << 16 if axis % 2 else position & 0xFFFF)
+        return cell, packed
 
+    @inline
+    def _word(self, slot: int, plane: int) -> int:
+        """Where `slots` has one word of a slot. Each block has all its first words before all its second ones."""
+        return slot + (slot & -SLOTS) * (len(self.blank) - 1) + plane * SLOTS
 
-@inline
-def _beside(ring: tuple[int, int, int], step: int) -> int:
-    """An axis's part of the index of the own cell (step 0), the next (1) or the one before (2)."""
-    own, cells, stride = ring
-    cell = own - 1 if step == 2 else own + step
-    return (cell + cells * ((cell < 0) - (cell == cells))) * stride
+    @inline
+    def _fill_slot(self, entry: int, point: Point) -> None:
+        cell, packed = self._locate(point)
+        rank = self.filled[cell]
+        self.filled[cell] = rank + 1
+        slot = cell * self.room + rank if rank < self.room else self._take_pool_slot(cell, rank, packed[0] ^ _FAR)
+        self.places[entry], self.pending[self.pending_count] = slot, entry
+        self.pending_count += 1
+        for plane in range(len(packed)):
+            self.slots[self._word(slot, plane)] = packed[plane]
 
+    @inline
+    def _catch_up(self) -> None:
+        """Counting seldom needs `entries`, so they are written late. Their cache misses then overlap."""
+        for entry in self.pending[: self.pending_count]:
+            self.entries[self.places[entry]] = entry
+        self.pending_count = 0
 
-@inline
-def _fill_slot(grid: Grid, cell: int, words: tuple[int, ...]) -> None:
-    slot = grid.filled[np.uintp(cell)] & (_CROWDED - 1)
-    grid.filled[np.uintp(cell)] += 1
-    if slot < grid.depth * SLOTS:
-        first = cell * grid.depth * SLOTS * len(words) + slot + (slot & -SLOTS) * (len(words) - 1)
-        for plane in range(len(words)):
-            grid.slots[np.uintp(first + plane * SLOTS)] = words[plane]
-    elif slot == grid.depth * SLOTS:
-        for row in grid.rows:
-            for nearby in range(cell + row, cell + row + 3):
-                if not wraps(grid) or 0 <= nearby < len(grid.filled):  # An image may lie in an outermost cell.
-                    grid.filled[nearby] |= _CROWDED
+    @inline
+    def _free_slot(self, entry: int, point: Point) -> None:
+        """The cell's last entry moves into the gap."""
+        cell, packed = self._locate(point)
+        rank = self.filled[cell] = self.filled[cell] - 1
+        gap, last = (
+            self.places[entry],
+            cell * self.room + rank if rank < self.room else self._give_pool_slot(cell, rank),
+        )
+        self.entries[gap], self.places[self.entries[last]] = self.entries[last], gap
+        for plane in range(len(packed)):
+            self.slots[self._word(gap, plane)] = self.slots[self._word(last, plane)]
+        self.slots[self._word(last, 0)] = packed[0] ^ _FAR
 
+    def _take_pool_slot(self, cell: int, rank: int, far: int) -> int:
+        """The slot for a cell's new entry that has `rank` before it."""
+        if rank % SLOTS == 0:
+            block = self.spare_block
+            if block == _NONE:
+                block, self.fresh_block = self.fresh_block, self.fresh_block + 1
+            else:
+                self.spare_block = self.below[block]
+            for slot in range(block * SLOTS, (block + 1) * SLOTS):
+                self.slots[self._word(slot, 0)] = far
+            self.below[block], self.top_blocks[cell] = self.top_blocks[cell], block
+        if rank == self.room:
+            self._mark_crowded(cell, 1)
+        return int(self.top_blocks[cell] * SLOTS + rank % SLOTS)
 
-@inline
-def seams_near(grid: Grid, point: Point) -> int:
-    """A bit for each gridded axis along which the point's ball reaches a face."""
-    seams = 0
-    for axis in range(len(grid.strides)):
-        seams |= (min(point[axis], grid.sides[axis] - point[axis]) <= 1 + 1e-7) << axis
-    return seams
+    def _give_pool_slot(self, cell: int, rank: int) -> int:
+        """The reverse, for the cell's last entry."""
+        block = self.top_blocks[cell]
+        if rank % SLOTS == 0:
+            self.top_blocks[cell], self.below[block], self.spare_block = self.below[block], self.spare_block, block
+        if rank == self.room:
+            self._mark_crowded(cell, -1)
+        return int(block * SLOTS + rank % SLOTS)
 
+    def _mark_crowded(self, cell: int, step: int) -> None:
+        for row in self.rows:  # An image may lie in the border, which has no cells beyond it.
+            for other in range(max(cell + row, 0), min(cell + row + 3, len(self.crowded))):
+                self.crowded[other] += step
 
-@inline
-def image_across(grid: Grid, point: Point, seams: int) -> Point:
-    """The copy of a point on a torus that lies just outside the window, across the given seams."""
-    for axis in range(len(grid.strides)):
-        side = grid.sides[axis] * (seams >> axis & 1)
-        point = tuple_setitem(point, axis, point[axis] + (side if 2 * point[axis] < side else -side))
-    return point
+    def _search(self, point: Point, excluded: int, into: Indices, limits: tuple[int, int]) -> int:
+        self._catch_up()
+        (cell, packed), entries, slots = self._locate(point), self.entries, self.slots
+        end, unsure, owners, first = 0, 0, (self.space.seam_bits, excluded), cell * self.depth
+        while first != (cell + 3) * self.depth:
+            end, close = list_within(
+                into, end, entries, owners, slots, first, self.block_rows, (0, 1, 2), packed, limits
+            )
+            unsure, first = unsure | close, first + 3
+        for around in range(3 * len(self.rows) if self.crowded[cell] else 0):
+            other = cell + self.rows[around // 3] + around % 3
+            block = self.top_blocks[other]
+            for _ in range(self.room, self.filled[other], SLOTS):
+                end, close = list_within(into, end, entries, owners, slots, block, (0,), (0,), packed, limits)
+                unsure, block = unsure | close, self.below[block]
+        self.work += self.scan_work + end
+        return self._confirmed(point, into, end) if unsure else end
 
-
-@inline
-def _fill_images(grid: Grid, point: Point) -> None:
-    seams = chosen = seams_near(grid, point)
-    while chosen:
-        cell, words = _locate(grid, image_across(grid, point, chosen))
-        _fill_slot(grid, cell, words)
-        chosen = (chosen - 1) & seams  # the next subset of the seams
-
-
-@inline
-def insert(grid: Grid, point: Point, index: int) -> None:
-    cell, words = _locate(grid, point)
-    home = cell
-    if wraps(grid):
-        _fill_images(grid, point)
-        home = 0
-        for axis in range(len(grid.strides)):
-            home += _beside(_ring(grid, point, axis), 0)
-    for axis in range(len(point)):
-        grid.points[np.uintp(index), axis] = point[axis]
-    grid.earlier[np.uintp(index)] = grid.latest[np.uintp(home)]
-    grid.latest[np.uintp(home)] = index
-    _fill_slot(grid, cell, words)
-
-
-@inline
-def _search_cell(grid: Grid, cell: int, point: Point, excluded: int, reach: float, count: int) -> int:
-    index = grid.latest[np.uintp(cell)]
-    while index >= 0:
-        grid.found[np.uintp(count)] = index
-        count += (squared_distance(grid, point, index) <= reach * reach) & (index != excluded)
-        index = grid.earlier[np.uintp(index)]
-    return count
-
-
-@helper
-def neighbours(grid: Grid, point: Point, excluded: int, reach: float) -> int:
-    """Put the points within `reach`, but for `excluded`, in `grid.found`. Returns how many there are."""
-    count = 0
-    if wraps(grid):
-        slabs, rows, columns = _ring(grid, point, 0), _ring(grid, point, 1), _ring(grid, point, 2)
-        # A ring of fewer than three cells must not be searched twice.
-        for slab in range(min(slabs[1], 3)):
-            for row in range(min(rows[1], 3)):
-                for column in range(min(columns[1], 3)):
-                    cell = _beside(slabs, slab) + _beside(rows, row) + _beside(columns, column)
-                    count = _search_cell(grid, cell, point, excluded, reach, count)
+    def _confirmed(self, point: Point, candidates: Indices, end: int) -> int:
+        """Keep those that are joined in double precision, each once: on a short torus, an image may be listed too."""
+        self.checks += 1
+        count = 0
+        for index in candidates[:end]:
+            candidates[count] = index
+            count += (self.checked[index] != self.checks) & self.space.joined(point, self.point(index))
+            self.checked[index] = self.checks
         return count
-    cell, _ = _locate(grid, point)
-    for row in grid.rows:
-        for nearby in range(cell + row, cell + row + 3):
-            count = _search_cell(grid, nearby, point, excluded, reach, count)
-    return count
-
-
-@inline
-def neighbours_of(grid: Grid, index: int, reach: float) -> int:
-    """`neighbours` for a point of the grid."""
-    return neighbours(grid, point_at(grid, index), index, reach)
-
-
-@inline
-def list_edges(grid: Grid, index: int, degree: int) -> int:
-    """Put a point's neighbours in `grid.found`, sparing the search where it has none."""
-    return neighbours_of(grid, index, 1.0) if degree else 0
-
-
-@inline
-def degree_at(grid: Grid, point: Point) -> int:
-    """The exact number of the grid's points within distance 1."""
-    cell, words = _locate(grid, point)
-    start = cell * grid.depth * SLOTS * len(words)
-    count, unsure = scan(grid.slots, start, grid.slot_rows, grid.depth, words, grid.inner, grid.band)
-    if unsure or grid.filled[np.uintp(cell)] >= _CROWDED:
-        return neighbours(grid, point, -1, 1.0)
-    return int(count)

@@ -3,169 +3,146 @@
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
-SLOTS = 8  # points in a vector
+from gilbert_tails.jit.structs import intrinsic
+
+SLOTS = 8  # points in a block, which is one vector
 LANES = 16  # 16-bit numbers in a vector
-WEIGHT_BITS = 15
 
-_I32 = ir.IntType(32)
-_PACKED = ir.VectorType(_I32, SLOTS)
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+_INTS = ir.VectorType(_I32, SLOTS)
 _SHORTS = ir.VectorType(ir.IntType(16), LANES)
 _WIDE = ir.VectorType(_I32, LANES)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
-_PAIR = types.UniTuple(types.int64, 2)
-_ROUNDING = 1e-5  # far more than single precision loses in a squared distance of about 1
 
 
 def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_I32, len(lanes)), lanes))
+    return builder.shuffle_vector(vector, vector, ir.VectorType(_I32, len(lanes))(lanes))
 
 
-def _broadcast(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_PACKED, None), builder.trunc(value, _I32), _I32(0))
-    return _pick(builder, first, [0] * SLOTS)
+def _broadcast(builder: Any, value: Any, kind: Any = _INTS) -> Any:
+    value = builder.trunc(value, _I32) if value.type == _I64 else value
+    return _pick(builder, builder.insert_element(kind(None), value, _I32(0)), [0] * kind.count)
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(builder.module.declare_intrinsic(name, fnty=kind), arguments)
 
 
 def _sum(builder: Any, vector: Any) -> Any:
-    name = f"llvm.vector.reduce.add.v{vector.type.count}i32"
-    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_I32, [vector.type]), name)
-    return builder.zext(builder.call(function, [vector]), ir.IntType(64))
+    return builder.zext(_call(builder, "llvm.vector.reduce.add.v8i32", _I32, vector), _I64)
 
 
-def _shorts_at(builder: Any, data: Any, index: Any) -> Any:
-    return builder.bitcast(builder.gep(data, [index]), _SHORTS.as_pointer())
+def _bits(builder: Any, truths: Any) -> Any:
+    return builder.zext(builder.bitcast(truths, ir.IntType(SLOTS)), _I64)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def scan(typing: Any, slots: Any, start: Any, rows: Any, depth: Any, query: Any, inner: Any, band: Any) -> Any:
-    """Compare a packed point with the 3 * `depth` blocks at `start + row`, for each row.
+def _at(builder: Any, array: Any, index: Any, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(array, [index]), kind.as_pointer())
 
-    A block is one vector for each word of `query`, and a word is two 16-bit coordinates, whose
-    differences wrap around. Returns how many squared distances lie below `inner`, and whether any
-    other lies less than `band` above it.
+
+def _compare(builder: Any, slots: Any, first: Any, rows: Any, columns: Any, query: Any, limits: Any) -> Any:
+    """Compare a packed point with the block `first + row + column`, for each row and column.
+
+    A block is one vector for each word of `query`. A word is two 16-bit coordinates, whose differences wrap around.
+    `limits` is the start and the width of a band of squared distances. Returns each block with its squared distances,
+    and whether any of them lies in the band.
     """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(slots)(context, builder, arguments[0]).data
-        first, offsets, blocks, words = arguments[1:5]
-        bound, width = (_broadcast(builder, value) for value in arguments[5:])
-        centre = [builder.bitcast(_broadcast(builder, w), _SHORTS) for w in cgutils.unpack_tuple(builder, words)]
-        count = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, None))
-        least = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, [-1] * SLOTS))
-        block_size = SLOTS * len(centre)
-
-        def compare(index: Any) -> None:
-            distances = ir.Constant(_PACKED, None)
-            for plane, word in enumerate(centre):
-                pointer = _shorts_at(builder, data, builder.add(index, index.type(SLOTS * plane)))
-                difference = builder.sext(builder.sub(word, builder.load(pointer, align=4)), _WIDE)
-                squares = builder.mul(difference, difference)
-                even, odd = (_pick(builder, squares, list(range(half, LANES, 2))) for half in (0, 1))
-                distances = builder.add(distances, builder.add(even, odd))
-            excess, so_far = builder.sub(distances, bound), builder.load(least)
-            if len(centre) == 1:  # Two squares leave the sign bit free, and it is the cheaper test.
-                inside = builder.lshr(excess, ir.Constant(_PACKED, [31] * SLOTS))
-            else:
-                inside = builder.zext(builder.icmp_unsigned("<", distances, bound), _PACKED)
-            builder.store(builder.add(builder.load(count), inside), count)
-            builder.store(builder.select(builder.icmp_unsigned("<", excess, so_far), excess, so_far), least)
-
-        def compare_rows(part: Any) -> None:
-            base = builder.add(first, builder.mul(part, first.type(3 * block_size)))
-            for offset in cgutils.unpack_tuple(builder, offsets):
-                for block in range(3):
-                    compare(builder.add(builder.add(base, offset), first.type(block * block_size)))
-
-        compare_rows(first.type(0))  # Most grids have a depth of 1, and so skip the loop.
-        with cgutils.for_range(builder, blocks, start=blocks.type(1)) as loop:
-            compare_rows(loop.index)
-        close = builder.bitcast(builder.icmp_unsigned("<", builder.load(least), width), ir.IntType(SLOTS))
-        results = [_sum(builder, builder.load(count)), builder.icmp_unsigned("!=", close, close.type(0))]
-        return context.make_tuple(builder, signature.return_type, results)
-
-    whole = types.int64
-    return types.Tuple((whole, types.boolean))(slots, whole, rows, whole, query, whole, whole), generate
+    centre = [builder.bitcast(_broadcast(builder, word), _SHORTS) for word in query]
+    blocks, bound, least = [], _broadcast(builder, limits[0]), _INTS(-1)
+    for block in (builder.add(builder.add(first, row), column) for row in rows for column in columns):
+        distances = _INTS(None)
+        for plane, word in enumerate(centre):
+            index = builder.add(builder.mul(block, _I64(SLOTS * len(centre))), _I64(SLOTS * plane))
+            steps = builder.sext(builder.sub(word, builder.load(_at(builder, slots, index, _SHORTS), align=4)), _WIDE)
+            squares = builder.mul(steps, steps)
+            even, odd = (_pick(builder, squares, list(range(half, LANES, 2))) for half in (0, 1))
+            distances = builder.add(distances, builder.add(even, odd))
+        excess = builder.sub(distances, bound)
+        least = builder.select(builder.icmp_unsigned("<", excess, least), excess, least)
+        blocks.append((block, distances))
+    return blocks, _bits(builder, builder.icmp_unsigned("<", least, _broadcast(builder, limits[1])))
 
 
-def _data(context: Any, builder: Any, kind: Any, array: Any) -> Any:
-    return context.make_array(kind)(context, builder, array).data
+@intrinsic(results=2)
+def count_within(builder: Any, slots: Any, first: Any, rows: Any, columns: Any, query: Any, limits: Any) -> Any:
+    """How many points lie below the band, and whether any lies in it."""
+    blocks, unsure = _compare(builder, slots, first, rows, columns, query, limits)
+    count, bound = _INTS(None), _broadcast(builder, limits[0])
+    for _, distances in blocks:
+        if len(query) == 1:  # Two squares leave the sign bit free, and it is the cheaper test.
+            inside = builder.lshr(builder.sub(distances, bound), _INTS(31))
+        else:
+            inside = builder.zext(builder.icmp_unsigned("<", distances, bound), _INTS)
+        count = builder.add(count, inside)
+    return [_sum(builder, count), unsure]
 
 
-def _take(builder: Any, target: Any, before: Any, taken: Any, sums: Any) -> None:
-    """Lower 16 weights, and add what they lose to eight running sums."""
-    builder.store(builder.sub(before, taken), target, align=2)
-    pairs = builder.bitcast(taken, _PACKED)
-    low = builder.and_(pairs, ir.Constant(_PACKED, [0xFFFF] * SLOTS))
-    high = builder.lshr(pairs, ir.Constant(_PACKED, [16] * SLOTS))
-    builder.store(builder.add(builder.load(sums), builder.add(low, high)), sums)
+@intrinsic(results=2)
+def list_within(builder: Any, into: Any, end: Any, entries: Any, owners: Any, *comparison: Any) -> Any:
+    """Append to `into[:end]` the points that lie below the band or in it, without a branch.
 
-
-@intrinsic  # type: ignore[untyped-decorator]
-def reduce_weights(typing: Any, weights: Any, layout: Any, losses: Any, source: Any, rows: Any) -> Any:
-    """Take from 16 weights in each of some rows the share `loss / 2**16`, rounded down. Returns the sum taken.
-
-    `layout` and `source` are the start of the first row and the step to the next, in `weights` and in `losses`.
+    `owners` is the shift that turns a slot's entry into its point, and a point to leave out. Up to a block beyond the
+    new end is overwritten. Returns the new end, and whether any distance lies in the band.
     """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        sums = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, None))
-        tables = [
-            (_data(context, builder, kind, array), *cgutils.unpack_tuple(builder, place))
-            for kind, array, place in ((weights, *arguments[:2]), (losses, *arguments[2:4]))
-        ]
-        with cgutils.for_range(builder, arguments[4]) as row:
-            target, loss = (
-                _shorts_at(builder, data, builder.add(start, builder.mul(row.index, step)))
-                for data, start, step in tables
-            )
-            before = builder.load(target, align=2)
-            product = builder.mul(builder.zext(before, _WIDE), builder.zext(builder.load(loss, align=2), _WIDE))
-            taken = builder.trunc(builder.lshr(product, ir.Constant(_WIDE, [16] * LANES)), _SHORTS)
-            _take(builder, target, before, taken, sums)
-        return _sum(builder, builder.load(sums))
-
-    return types.int64(weights, _PAIR, losses, _PAIR, types.int64), generate
+    blocks, unsure = _compare(builder, *comparison)
+    bound, shift, excluded = (_broadcast(builder, each) for each in (builder.add(*comparison[-1]), *owners))
+    for block, distances in blocks:
+        points = builder.load(_at(builder, entries, builder.mul(block, _I64(SLOTS)), _INTS), align=4)
+        points = builder.lshr(points, shift)
+        near = builder.icmp_unsigned("<", distances, bound)
+        wanted = builder.and_(near, builder.icmp_unsigned("!=", points, excluded))
+        listed = _call(builder, "llvm.experimental.vector.compress.v8i32", _INTS, points, wanted, _INTS(ir.Undefined))
+        builder.store(listed, _at(builder, into, end, _INTS), align=4)
+        end = builder.add(end, _call(builder, "llvm.ctpop.i64", _I64, _bits(builder, wanted)))
+    return [end, unsure]
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def erase_weights(typing: Any, weights: Any, layout: Any, rows: Any, squares: Any, balls: Any) -> Any:
-    """Zero those of 16 weights in each of some rows that lie inside every ball.
+def _lower_rows(builder: Any, weights: Any, layout: Any, rows: Any, taken_from: Any) -> Any:
+    """Lower 16 weights in each of some rows by `taken_from(row, weights)`. Returns the sum that was taken.
 
-    A cell lies inside ball b if `squares[b, 0, column] + squares[b, 1, row]` is negative. Returns the sum taken,
-    and whether some cell was too close to call; such a cell is left as it is.
+    `layout` is the start of the first row, and the step to the next.
     """
+    from numba.core import cgutils
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        cells, table = _data(context, builder, weights, arguments[0]), _data(context, builder, squares, arguments[3])
-        start, step = cgutils.unpack_tuple(builder, arguments[1])
-        sums = cgutils.alloca_once_value(builder, ir.Constant(_PACKED, None))
-        close = cgutils.alloca_once_value(builder, ir.Constant(_SHORTS, None))
-        worst = cgutils.alloca_once(builder, _FLOATS)
+    sums = cgutils.alloca_once_value(builder, _INTS(None))
+    with cgutils.for_range(builder, rows) as row:
+        target = _at(builder, weights, builder.add(layout[0], builder.mul(row.index, layout[1])), _SHORTS)
+        before = builder.load(target, align=2)
+        taken = taken_from(row.index, before)
+        builder.store(builder.sub(before, taken), target, align=2)
+        pairs = builder.bitcast(taken, _INTS)
+        both = builder.add(builder.and_(pairs, _INTS(0xFFFF)), builder.lshr(pairs, _INTS(16)))
+        builder.store(builder.add(builder.load(sums), both), sums)
+    return [_sum(builder, builder.load(sums))]
 
-        def below(bound: float) -> Any:
-            limit = ir.Constant(_FLOATS, [bound] * LANES)
-            return builder.sext(builder.fcmp_ordered("<", builder.load(worst), limit), _SHORTS)
 
-        with cgutils.for_range(builder, arguments[2]) as row:
-            builder.store(ir.Constant(_FLOATS, [-1.0] * LANES), worst)
-            with cgutils.for_range(builder, arguments[4]) as ball:
-                first = builder.gep(table, [builder.mul(ball.index, start.type(2 * LANES))])
-                along = builder.load(builder.bitcast(first, _FLOATS.as_pointer()), align=4)
-                across = builder.load(builder.gep(first, [builder.add(row.index, start.type(LANES))]))
-                across = builder.insert_element(ir.Constant(_FLOATS, None), across, _I32(0))
-                excess, so_far = builder.fadd(along, _pick(builder, across, [0] * LANES)), builder.load(worst)
-                builder.store(builder.select(builder.fcmp_ordered(">", excess, so_far), excess, so_far), worst)
-            inside = below(-_ROUNDING)
-            builder.store(builder.or_(builder.load(close), builder.xor(inside, below(_ROUNDING))), close)
-            target = _shorts_at(builder, cells, builder.add(start, builder.mul(row.index, step)))
-            before = builder.load(target, align=2)
-            _take(builder, target, before, builder.and_(before, inside), sums)
-        bits = builder.bitcast(builder.load(close), ir.IntType(16 * LANES))
-        results = [_sum(builder, builder.load(sums)), builder.icmp_unsigned("!=", bits, bits.type(0))]
-        return context.make_tuple(builder, signature.return_type, results)
+@intrinsic(results=1)
+def reduce_weights(builder: Any, weights: Any, layout: Any, rows: Any, losses: Any, source: Any) -> Any:
+    """Take from each weight the share `loss / 2**16`, rounded down. `source` is the layout of `losses`."""
 
-    whole = types.int64
-    return types.Tuple((whole, types.boolean))(weights, _PAIR, whole, squares, whole), generate
+    def share(row: Any, before: Any) -> Any:
+        loss = builder.load(_at(builder, losses, builder.add(source[0], builder.mul(row, source[1])), _SHORTS), align=2)
+        product = builder.mul(builder.zext(before, _WIDE), builder.zext(loss, _WIDE))
+        return builder.trunc(builder.lshr(product, _WIDE(16)), _SHORTS)
+
+    return _lower_rows(builder, weights, layout, rows, share)
+
+
+@intrinsic(results=1)
+def erase_weights(builder: Any, weights: Any, layout: Any, rows: Any, squares: Any, balls: Any) -> Any:
+    """Zero the weights for which `squares[ball, 0, column] + squares[ball, 1, row]` is negative for every ball."""
+    from numba.core import cgutils
+
+    def whole_if_inside(row: Any, before: Any) -> Any:
+        taken = cgutils.alloca_once_value(builder, before)
+        with cgutils.for_range(builder, balls) as ball:
+            table = builder.gep(squares, [builder.mul(ball.index, _I64(2 * LANES))])
+            along = builder.load(_at(builder, table, _I64(0), _FLOATS), align=4)
+            across = _broadcast(builder, builder.load(builder.gep(table, [builder.add(row, _I64(LANES))])), _FLOATS)
+            inside = builder.fcmp_ordered("<", builder.fadd(along, across), _FLOATS(None))
+            builder.store(builder.select(inside, builder.load(taken), _SHORTS(None)), taken)
+        return builder.load(taken)
+
+    return _lower_rows(builder, weights, layout, rows, whole_if_inside)

@@ -1,1 +1,1 @@
-"""What is asked: the window, the law of the point count, statistics, events and closed forms."""
+"""What is asked: the model, the law of the point count, events and closed forms."""

@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gilbert_tails.model.model import Model
-from gilbert_tails.model.precision import arithmetic
 from gilbert_tails.model.question import Question
+from gilbert_tails.precision import arithmetic
 
 # An alternating sum that needs more than this would take longer than sampling does.
 _MOST_TERMS = 2500
@@ -21,7 +21,7 @@ def log_few_edges(model: Model, limit: int) -> float:
     On a line, j chosen gaps among n points all exceed 1 with probability (1 - j / length)+ ** n. A circle has
     n gaps, not n - 1, and the power n - 1. No edge means that all gaps exceed 1, and one edge that just one does not.
     """
-    length, law, closed = model.volume, model.count, model.space.periodic
+    length, law, closed = model.space.volume, model.count, model.space.periodic
     counts = np.arange(max(law.fewest, 2), min(int(length) + 2, law.beyond(-50) + 2) + 1)
     gaps, power = counts - 1 + closed, counts - closed
     with np.errstate(divide="ignore"):
@@ -81,7 +81,7 @@ def log_few_missing_edges(length: float, mean_points: float, limit: int) -> floa
 def _log_in_complete_graph(question: Question) -> float:
     """Where all points are joined, their number decides the event."""
     count, fewest = question.model.count, question.fewest_points
-    if question.record.least(fewest + 1, question.model.space) > question.limit:
+    if question.definition.least(fewest + 1, question.model.space) > question.limit:
         return count.log_at_most(fewest - 1) if question.lower else count.log_at_least(fewest)
     # The statistic falls again, as a lone point ceases to be isolated when a second one comes.
     log_upper = float(count.log_pmf(np.array([fewest]))[0])
@@ -103,7 +103,7 @@ def _missing_edges(question: Question) -> float | None:
     model = question.model
     if question.limit > 1 or model.space.periodic or not model.count.varies:
         return None
-    return _either_tail(question, log_few_missing_edges(model.volume, model.mean_points, question.limit))
+    return _either_tail(question, log_few_missing_edges(model.space.volume, model.mean_points, question.limit))
 
 
 def _components(question: Question) -> float | None:
@@ -112,7 +112,9 @@ def _components(question: Question) -> float | None:
     if model.count.varies:
         return None
     points, closed = model.count.most, model.space.periodic
-    return log_long_gaps(model.volume, points - 1 + closed, points - closed, question.limit + closed, question.lower)
+    return log_long_gaps(
+        model.space.volume, points - 1 + closed, points - closed, question.limit + closed, question.lower
+    )
 
 
 _IN_ONE_DIMENSION: dict[str, Callable[[Question], float | None]] = {
@@ -126,7 +128,7 @@ def log_probability(question: Question) -> float | None:
     """The event's log probability, or None where no closed form is known."""
     if question.certainty is not None:
         return 0.0 if question.certainty else -math.inf
-    if question.model.complete:
+    if question.model.space.complete:
         return _log_in_complete_graph(question)
     form = _IN_ONE_DIMENSION.get(question.statistic)
     return form(question) if form and question.model.dimension == 1 else None

@@ -28,10 +28,6 @@ class Poisson:
         """Of the expected number of ways to pick so many points in order."""
         return order * math.log(self.mean)
 
-    def others(self, planted: int) -> "Poisson":
-        """The law of the number of other points, given that there are points at `planted` chosen places."""
-        return self
-
     def draw(self, rng: np.random.Generator, size: int) -> NDArray[np.int64]:
         return rng.poisson(self.mean, size)
 
@@ -88,9 +84,6 @@ class Fixed:
         if order > self.points:
             return -math.inf
         return math.lgamma(self.points + 1) - math.lgamma(self.points - order + 1)
-
-    def others(self, planted: int) -> "Fixed":
-        return Fixed(self.points - planted)
 
     def draw(self, rng: np.random.Generator, size: int) -> NDArray[np.int64]:
         return np.full(size, self.points)

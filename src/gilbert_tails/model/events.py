@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
-from gilbert_tails.model.statistics import STATISTICS, WORDS, Statistic
+from gilbert_tails.statistics.registry import STATISTICS, aliases, names_and_aliases
+from gilbert_tails.statistics.statistic import Statistic
 
 MAX_LEVEL = 10**15
 
@@ -27,7 +28,7 @@ class Event:
     of_mean: bool
 
     @property
-    def record(self) -> Statistic:
+    def definition(self) -> type[Statistic]:
         return STATISTICS[self.statistic]
 
     @property
@@ -65,13 +66,13 @@ def parse_event(typed: object) -> Event:
     if not match:
         raise InputError(f"cannot read the event '{typed}': compare with <, <=, > or >=; {_EXAMPLES}")
     negated, statistic, relation, level = match.groups()
-    if statistic in WORDS:
+    if name := aliases().get(statistic):
         if relation:
             raise InputError(f"'{statistic}' takes no level: write '{statistic}' or 'not {statistic}'")
-        record, spelling = WORDS[statistic], f"not {statistic}" if negated else statistic
-        return Event(spelling, record.name, ">" if negated else "<=", Fraction(record.word_limit), of_mean=False)
+        level, spelling = STATISTICS[name].alias_limit, f"not {statistic}" if negated else statistic
+        return Event(spelling, name, ">" if negated else "<=", Fraction(level), of_mean=False)
     if statistic not in STATISTICS:
-        raise InputError(f"unknown statistic '{statistic}' in '{typed}': {suggest(statistic, STATISTICS | WORDS)}")
+        raise InputError(f"unknown statistic '{statistic}' in '{typed}': {suggest(statistic, names_and_aliases())}")
     if negated or not relation:
         raise InputError(f"'{typed}' needs a plain comparison, such as '{statistic} <= 2'")
     factor, of_mean, spelling = _parse_level(level, typed)

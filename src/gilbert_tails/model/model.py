@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from gilbert_tails.errors import InputError
 from gilbert_tails.model.counts import Count, Fixed, Poisson
-from gilbert_tails.model.spaces import SPACES, Box
+from gilbert_tails.spaces.box import GRID_AXES, Box
+from gilbert_tails.spaces.torus import Torus
 from gilbert_tails.values import show, show_window
 
 MAX_SIDE = 1e9  # in radii; the shortest side is its inverse
 MAX_POINTS = 10**7
 OPEN = "open"
+SPACES = {OPEN: Box, "torus": Torus}
 
 
 @dataclass(frozen=True)
@@ -52,13 +54,17 @@ class Model:
     def _axes(self) -> list[int]:
         """The window's axes in the order that `space` has them, so that no cost depends on how they were typed.
 
-        Grids divide the first three, which must be the longest. Their rows run along the last of those.
+        Grids divide the first few, which must be the longest. Their rows run along the last of those.
         """
         longest_first = sorted(range(self.dimension), key=lambda axis: (self.window[axis], axis), reverse=True)
-        return longest_first[:3][::-1] + longest_first[3:]
+        return longest_first[:GRID_AXES][::-1] + longest_first[GRID_AXES:]
+
+    def in_space(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The user's points, in the units and order of axes that `space` has."""
+        return points[:, self._axes] / self.radius
 
     def in_window(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Points of `space`, in the user's units and order of axes."""
+        """The way back."""
         return points[:, np.argsort(self._axes)] * self.radius
 
     @cached_property
@@ -80,30 +86,15 @@ class Model:
         return len(self.window)
 
     @property
-    def sides(self) -> tuple[float, ...]:
-        """Those of `space`."""
-        return self.space.sides
-
-    @property
-    def volume(self) -> float:
-        """In units of the radius."""
-        return self.space.volume
-
-    @property
     def mean_points(self) -> float:
         return self.count.mean
 
     @property
-    def complete(self) -> bool:
-        """Whether the window is so small that all points are joined."""
-        return self.space.complete
-
-    @property
-    def pair_chance(self) -> float:
-        """The probability that two uniform points are joined."""
-        return self.space.pair_chance
+    def density(self) -> float:
+        """The mean number of points in a unit of volume, in units of the radius."""
+        return self.mean_points / self.space.volume
 
     @property
     def mean_edges(self) -> float:
         """The exact expected number of edges, boundary included."""
-        return self.count.ordered_pairs * self.pair_chance / 2
+        return self.count.ordered_pairs * self.space.pair_chance / 2

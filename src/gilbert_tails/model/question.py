@@ -12,9 +12,8 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError
 from gilbert_tails.model.counts import UNBOUNDED
 from gilbert_tails.model.events import Event, parse_event
-from gilbert_tails.model.model import MAX_POINTS, OPEN, Model
-from gilbert_tails.model.spaces import SPACES
-from gilbert_tails.model.statistics import Statistic
+from gilbert_tails.model.model import MAX_POINTS, OPEN, SPACES, Model
+from gilbert_tails.statistics.statistic import Statistic
 
 MAX_EDGES = 10**9
 _LOG_NEGLIGIBLE = -60 * math.log(2)  # A share of the answer that a double cannot show.
@@ -30,8 +29,8 @@ class Question:
         return self.event.statistic
 
     @property
-    def record(self) -> Statistic:
-        return self.event.record
+    def definition(self) -> type[Statistic]:
+        return self.event.definition
 
     @property
     def lower(self) -> bool:
@@ -50,15 +49,17 @@ class Question:
     @cached_property
     def fewest_points(self) -> int:
         """No graph on fewer points has its statistic above the limit."""
-        return bisect.bisect_right(range(UNBOUNDED), self.limit, key=lambda n: self.record.most(n, self.model.space))
+        return bisect.bisect_right(
+            range(UNBOUNDED), self.limit, key=lambda n: self.definition.most(n, self.model.space)
+        )
 
     @cached_property
     def certainty(self) -> bool | None:
         """True if the event is certain (to double precision), False if impossible, otherwise None."""
         count = self.model.count
-        if self.limit < self.record.least(count.fewest, self.model.space):
+        if self.limit < self.definition.least(count.fewest, self.model.space):
             return not self.lower
-        if self.fewest_points >= min(count.most + 1, UNBOUNDED) or (self.model.complete and not count.varies):
+        if self.fewest_points >= min(count.most + 1, UNBOUNDED) or (self.model.space.complete and not count.varies):
             return self.lower
         if self.lower and count.beyond(_LOG_NEGLIGIBLE) <= self.fewest_points:
             return True
@@ -67,22 +68,22 @@ class Question:
     @cached_property
     def log_lower_bound(self) -> float:
         """The logarithm of a rigorous bound, from one simple way to the event. Where we know none, the bound is 0."""
-        count, space, record = self.model.count, self.model.space, self.record
+        count, space, definition = self.model.count, self.model.space, self.definition
         if self.certainty is not None:
             return 0.0 if self.certainty else -math.inf
         if self.lower:
             return count.log_at_most(self.fewest_points - 1)
-        if record.grows and record.rises_with_edges:
+        if definition.grows and definition.rises_with_edges:
             # Some region of diameter 1 holds enough points. With a fixed count the regions compete for
             # points, which only makes it likelier that one of them succeeds.
             return max(
                 _log_any_of(regions, count.log_in_part(self.fewest_points, volume / space.volume))
                 for regions, volume in space.clique_regions
             )
-        if record.grows:
+        if definition.grows:
             # It counts pairs that are not joined, and two remote boxes hold enough of them.
             return count.log_in_two_parts(math.isqrt(self.limit) + 1, space.remote_share)
-        if record.rises_with_edges:
+        if definition.rises_with_edges:
             # There are enough points, and all of them lie in one region of diameter 1.
             points = max(self.fewest_points, count.fewest)
             share = max(volume for _, volume in space.clique_regions) / space.volume
@@ -93,13 +94,13 @@ class Question:
     def capacity(self) -> int:
         """Samples stop at this many points. What lies beyond is under 2**-60 of the answer."""
         count = self.model.count
-        if (self.lower and self.record.grows) or self.log_lower_bound == -math.inf:
+        if (self.lower and self.definition.grows) or self.log_lower_bound == -math.inf:
             # Further points only make such an event rarer, so their own chance is all that matters.
             log_scale = 0.0
         else:
             log_scale = self.log_lower_bound
         enough = count.beyond(log_scale + _LOG_NEGLIGIBLE)
-        if not (self.lower or self.record.grows):
+        if not (self.lower or self.definition.grows):
             # The event may need more points than are likely, and the tail beyond them falls at least as fast.
             enough += self.fewest_points
         return min(enough + 3, count.most)
@@ -115,7 +116,7 @@ class Question:
             raise InputError(
                 f"'{self.event.text}' needs samples beyond the limit of {MAX_POINTS:,} points: choose a lower level"
             )
-        edges = self.limit if self.record.counts_edges else self.model.mean_edges
+        edges = self.limit if self.definition.counts_edges else self.model.mean_edges
         if edges > MAX_EDGES:
             raise InputError(
                 f"a sample would have {edges:.3g} edges, beyond the limit of {MAX_EDGES:.0e}: "

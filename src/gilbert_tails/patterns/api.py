@@ -11,12 +11,12 @@ from gilbert_tails.errors import InputError
 from gilbert_tails.estimators.streams import Seed, seed_of
 from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import ask
-from gilbert_tails.model.statistics import STATISTICS_AND_WORDS
 from gilbert_tails.patterns import graph, rounding
 from gilbert_tails.patterns.chance import Chance, Tail
 from gilbert_tails.patterns.pattern import Pattern, load_pattern
 from gilbert_tails.patterns.result import PValue, PValues
 from gilbert_tails.patterns.wording import LEVEL, SIDES
+from gilbert_tails.statistics.registry import names_and_aliases
 
 MAX_RADII = 100
 
@@ -62,7 +62,7 @@ def p_values(
     """
     radii = read_radii(radius)
     options: dict[str, Any] = {
-        "statistic": values.choice(statistic, "statistic", STATISTICS_AND_WORDS),
+        "statistic": values.choice(statistic, "statistic", names_and_aliases()),
         "rel_error": values.fraction(rel_error, "rel_error"),
         "max_samples": None if max_samples is None else values.sample_count(max_samples),
         "seed": seed_of(seed),
@@ -93,11 +93,11 @@ def models_of(pattern: Pattern, radii: Iterable[float], boundary: str) -> list[M
 
 
 def _test(pattern: Pattern, chance: Chance, radii: int) -> PValue:
-    radius = chance.model.radius
-    joined, closer = graph.observed_graphs(pattern, radius, chance.model.space.periodic)
-    ties = len(joined.pairs) - len(closer.pairs)
-    observed = graph.value_of(chance.statistic, joined)
-    without_ties = graph.value_of(chance.statistic, closer) if ties else observed
+    radius, points = chance.model.radius, len(pattern.exact)
+    joined, closer = graph.observed_edges(pattern, radius, chance.model.boundary)
+    ties = len(joined) - len(closer)
+    observed = graph.value_of(chance.statistic, points, joined)
+    without_ties = graph.value_of(chance.statistic, points, closer) if ties else observed
     tails = chance.tails(observed)
     others = tails if without_ties == observed else chance.tails(without_ties)
     rarer = int(tails[1].log10 < tails[0].log10)
@@ -113,7 +113,7 @@ def _test(pattern: Pattern, chance: Chance, radii: int) -> PValue:
             "The conclusion takes the weaker case. A radius that no two points attain avoids this."
         )
         doubts.append(_at(radius, Doubt("ties", text)))
-    if coarse := _coarse_rounding(pattern, chance, len(joined.pairs)):
+    if coarse := _coarse_rounding(pattern, chance, len(joined)):
         doubt, may_explain = coarse
         doubts.append(_at(radius, doubt))
         finding = "undecided" if may_explain and finding in SIDES else finding
@@ -128,7 +128,7 @@ def _test(pattern: Pattern, chance: Chance, radii: int) -> PValue:
     expected, expected_error = chance.expected()
     return PValue(
         radius=radius,
-        points=joined.points,
+        points=points,
         statistic=chance.statistic,
         observed=observed,
         expected=expected,
@@ -168,7 +168,7 @@ def _coarse_rounding(pattern: Pattern, chance: Chance, edges: int) -> tuple[Doub
     """A warning if rounding alone would shift the number of edges, and whether that could explain the observed one."""
     model = chance.model
     step = rounding.grid_step(pattern, model.radius)
-    if step is None or model.complete:
+    if step is None or model.space.complete:
         return None
     excess = rounding.excess_of_pairs(step, model.radius, model.dimension)
     spread = math.sqrt(model.mean_edges)  # roughly the standard deviation of the number of edges

@@ -12,11 +12,11 @@ from gilbert_tails.doubts import Doubt
 from gilbert_tails.estimators.streams import stream
 from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import Question, ask
-from gilbert_tails.model.statistics import WORDS
-from gilbert_tails.patterns.graph import uniform_graph, value_of
+from gilbert_tails.patterns.graph import value_of
 from gilbert_tails.result import Estimate
+from gilbert_tails.statistics.registry import aliases
 
-_PILOT_SAMPLES = 50
+_PILOT_SAMPLES = 50  # They only have to tell which tail is the smaller.
 _HARMLESS = ("underflow", "budget")  # These warnings leave the error bar sound.
 
 
@@ -53,7 +53,7 @@ def _within_errors(log10: float, rel_error: float, method: str, samples: int) ->
 
 def events(statistic: str, observed: int) -> tuple[str, str]:
     """The events "at most the observed value" and "at least the observed value"."""
-    if statistic not in WORDS:
+    if statistic not in aliases():
         return f"{statistic} <= {observed}", f"{statistic} >= {observed}"
     certain = "edges >= 0"
     return (certain, statistic) if observed else (f"not {statistic}", certain)
@@ -106,7 +106,7 @@ class Chance:
             tail = replace(tail, doubts=doubts)
         if tail.sound:
             return tail
-        # Plain simulation cannot give a small value, but it can bound it well enough for a conclusion.
+        # Plain simulation cannot give a small value. But without a hit, these samples bound it by 0.3 times the level.
         plain = self._estimate(event, method="crude", samples=math.ceil(10 / self.level))
         tail = replace(tail, log10_least=_log10(plain.ci_low), log10_most=_log10(plain.ci_high))
         return replace(tail, log10=tail.log10_most) if tail.rel_error is None else tail
@@ -115,7 +115,7 @@ class Chance:
         """A p-value that is not small. Both tails hold the observed value, so they add up to at least 1."""
         if self.question(event).certainty:
             return _within_errors(0.0, 0.0, "exact", 0)
-        samples = max(math.ceil(2 / self.rel_error**2), _PILOT_SAMPLES)
+        samples = max(math.ceil(2 / self.rel_error**2), _PILOT_SAMPLES)  # enough for any value from 1/3 on
         samples = min(samples, self.max_samples or samples)
         gap = 1.0 if opposite is None else 10**opposite.log10_most
         if opposite and gap < 1 / samples:
@@ -135,8 +135,8 @@ class Chance:
         if self.statistic == "missing_edges":
             return math.comb(points, 2) - model.mean_edges, 0.0
         rng = stream(self.seed, f"mean {self.statistic} {model.identity}")
-        count = int(np.clip(2e5 / (points + model.mean_edges), 10, 1000))
-        graphs = (uniform_graph(rng, points, model.window, model.radius, model.space.periodic) for _ in range(count))
-        samples = np.array([value_of(self.statistic, graph) for graph in graphs])
+        count = int(np.clip(2e5 / (points + model.mean_edges), 10, 1000))  # about 200,000 points and edges in all
+        graphs = (model.space.pairs(model.space.uniform_points(rng, points)) for _ in range(count))
+        samples = np.array([value_of(self.statistic, points, pairs) for pairs in graphs])
         # Equal samples do not make the mean exact, so the error is at least that from one exception.
         return float(samples.mean()), max(float(samples.std(ddof=1)) / math.sqrt(count), 1 / count)

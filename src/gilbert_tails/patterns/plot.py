@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.patterns.graph import observed_graphs
+from gilbert_tails.patterns.graph import observed_edges
 from gilbert_tails.patterns.pattern import Pattern
 from gilbert_tails.patterns.wording import LEVEL, SIDES, Fields, is_warned, log10_of, meaning
 
@@ -35,13 +35,13 @@ def strongest(rows: Sequence[Fields]) -> Fields:
     return min(rows, key=lambda row: min(log10_of(row, "p_low"), log10_of(row, "p_high")))
 
 
-def figure_of(pattern: Pattern, torus: bool, rows: Sequence[Fields], file: str | os.PathLike[str] | None) -> Figure:
+def figure_of(pattern: Pattern, boundary: str, rows: Sequence[Fields], file: str | os.PathLike[str] | None) -> Figure:
     if file is not None:
         check_file(file)
     figure = Figure((9, 4.2), layout="constrained")
     left, right = figure.subplots(1, 2)
     radius = strongest(rows)["radius"]
-    pairs = observed_graphs(pattern, radius, torus)[0].pairs
+    pairs = observed_edges(pattern, radius, boundary)[0]
     draw_points(left, pattern.points, pairs, len(pairs), pattern.window, [float(x) for x in pattern.origin], radius)
     draw_evidence(right, rows)
     if file is not None:

@@ -79,7 +79,7 @@ class PValues(list[PValue]):
         """The points with their edges, and the evidence against the radius. Saves it if given a file."""
         from gilbert_tails.patterns.plot import figure_of
 
-        return figure_of(self._pattern, self._boundary == "torus", [*map(vars, self)], file)
+        return figure_of(self._pattern, self._boundary, [*map(vars, self)], file)
 
     def _table(self) -> list[list[str]]:
         columns = {"expected": "expected", "p_low": "p_low", "p_high": "p_high"}

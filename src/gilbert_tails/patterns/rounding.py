@@ -5,8 +5,8 @@ import itertools
 import math
 from decimal import Decimal
 
-from gilbert_tails.model.spaces import ball_volume
 from gilbert_tails.patterns.pattern import EXACT, Pattern, as_decimal
+from gilbert_tails.spaces.balls import ball_volume
 
 _FINE = 300  # With more grid steps than this in a radius, rounding is taken to be harmless.
 

@@ -5,19 +5,18 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from gilbert_tails import notation
+from gilbert_tails.statistics.registry import STATISTICS
 
 Fields = Mapping[str, Any]  # those of a `PValue`
 
 LEVEL = 0.05
 SIDES = ("low", "high")
 FIELDS = ("expected", "p_low", "p_high", "p_low_corrected", "p_high_corrected", "p_overall")
-# What a low and a high value say of a pattern. Other statistics can move either way under clustering.
-_MEANINGS = dict.fromkeys(("edges", "max_degree", "triangles", "largest_clique"), ("regular", "clustered"))
-_MEANINGS["missing_edges"] = ("clustered", "regular")
 
 
-def meaning(statistic: str, side: str) -> str | None:
-    return _MEANINGS[statistic][SIDES.index(side)] if statistic in _MEANINGS else None
+def meaning(statistic: str, side: str) -> str:
+    """Empty for a statistic that can move either way under clustering."""
+    return STATISTICS[statistic].meanings[SIDES.index(side)] if statistic in STATISTICS else ""
 
 
 def is_warned(row: Fields) -> bool:

@@ -1,24 +1,37 @@
 """The preprint's formulas exactly as printed, as evidence for our corrections. These results are wrong."""
 
 import math
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gilbert_tails.estimators import strauss
-from gilbert_tails.estimators.crossing import run_crossings
-from gilbert_tails.estimators.methods.thinning import run_thinning
-from gilbert_tails.estimators.sampler import Rng, Sampler
+from gilbert_tails.errors import InputError
+from gilbert_tails.estimators.crossing import Crossings
+from gilbert_tails.estimators.method import Sampler
 from gilbert_tails.estimators.streams import Run
-from gilbert_tails.kernels.proposals.uniform import Uniform
+from gilbert_tails.jit.structs import Floats, Rng
 from gilbert_tails.model import closed_forms
-from gilbert_tails.model.model import Model
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.model.model import OPEN, Model
+from gilbert_tails.replication.samplers import strauss
+from gilbert_tails.replication.samplers.thinning import thinning_sampler
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, to_table
-from gilbert_tails.study.cases import Merging, Sampling, question_of
+from gilbert_tails.study.cases import Case, Merging, Sampling, question_of
 from gilbert_tails.study.measures import blocks, probability
+
+_METHODS = ("exact", "conditional", "thinning")
+
+
+def check(case: Case) -> None:
+    question, model = case.question, case.question.model
+    if case.method not in _METHODS:
+        raise InputError(f"the methods for as_printed are {', '.join(_METHODS)}")
+    if model.boundary != OPEN or not model.count.varies:
+        raise InputError("the preprint's formulas are for an intensity and an open boundary")
+    theorem = (question.statistic, question.lower, question.limit) == ("missing_edges", True, 1)
+    if question.certainty is not None or (case.method == "exact" and not (theorem and model.space.length >= 2)):
+        raise InputError("the preprint has no formula for this; its Theorem 5 is for a line of at least 2 radii")
 
 
 class _PrintedRun(Run):
@@ -28,18 +41,17 @@ class _PrintedRun(Run):
         if self.method == "conditional":
             return Sampler(self._off_by_one)
         # Algorithm 3, with its loop condition put right, never has more points than it starts with.
-        settings, start = self._prepare("thinning").settings, int(question.model.mean_points)
-        return Sampler(partial(run_thinning, question, settings["gamma"], start), settings)
+        return thinning_sampler(question, self._prepare("thinning").settings["gamma"], int(question.model.mean_points))
 
-    def _off_by_one(self, rng: Rng, count: int) -> NDArray[np.float64]:
+    def _off_by_one(self, rng: Rng, count: int) -> Floats:
         question = self.question
-        crossings = run_crossings(question, Uniform(), rng, np.full(count, question.capacity)).outcomes["crossing"]
+        crossings = Crossings(question).run(rng, count)["crossing"]
         return np.asarray(question.log_tail.take(crossings + (1 if question.lower else -1), mode="clip"))
 
 
 def _theorem_5(model: Model) -> float:
     """Without the stray n in its last exponent."""
-    length, intensity = model.sides[0], model.mean_points / model.sides[0]
+    length, intensity = model.space.length, model.density
     return (
         math.exp(closed_forms.log_few_missing_edges(length, model.mean_points, 0))
         + (intensity * (length - 2)) ** 2 / 2 * math.exp(-intensity * length)
@@ -65,12 +77,12 @@ def _evidence(row: Row) -> Row:
     }
 
 
-def sample(place: Place, settings: Sampling) -> list[Any]:
-    return blocks.sample(place, settings, _PrintedRun)
+def sample(job_files: JobFiles, settings: Sampling) -> list[Any]:
+    return blocks.sample(job_files, settings, _PrintedRun)
 
 
 readings = blocks.readings
 
 
-def merge(place: Place, settings: Merging) -> list[Any]:
-    return [to_table([_evidence(row) for row in probability.estimate_rows(place, settings)])]
+def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
+    return [to_table([_evidence(row) for row in probability.estimate_rows(job_files, settings)])]

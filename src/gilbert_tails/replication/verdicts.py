@@ -9,19 +9,18 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
+from gilbert_tails.estimators.conclusion import FALSE_ALARMS, z_limit
 from gilbert_tails.replication.sweep_law import Law, gain_score, sweep_law, variance_score
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, model_of, read_rows, to_table
 from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.config.published import read_published
 from gilbert_tails.study.estimates import most_precise
 
-FALSE_ALARMS = 0.01  # the chance that any of a set of correct values is said to differ
 AGREES, MISPRINT, AUTHORS_MEAN = ("agrees", "agrees once a misprint is corrected", "agrees under the authors' μ")
 DIFFERS, NOT_COMPARED = "differs", "not compared"
 
@@ -52,11 +51,6 @@ COLUMNS = {
     "reference_method": str,
     "reference_explained": float,
 }
-
-
-def z_limit(comparisons: int) -> float:
-    """Bonferroni's two-sided bound."""
-    return NormalDist().inv_cdf(1 - FALSE_ALARMS / (2 * max(comparisons, 1)))
 
 
 @dataclass(frozen=True)
@@ -114,8 +108,7 @@ def _exact_law(value: Row, probability: float) -> Law | None:
     if not 1e-100 < probability < 1:
         return None
     if value["method"] == "sweep" and question.limit <= 1:
-        length = question.model.sides[0]
-        return sweep_law(length, question.model.mean_points / length, question.limit)
+        return sweep_law(question.model.space.length, question.model.density, question.limit)
     return Law(np.array([0.0, 1.0]), np.array([1 - probability, probability])) if value["method"] == "crude" else None
 
 
@@ -191,13 +184,13 @@ def _judge(value: Row, estimates: dict[str, list[Row]], quantiles: list[Row], li
     return row | {"verdict": DIFFERS}
 
 
-def compare(place: Place) -> list[Any]:
-    probabilities, *histograms = (read_rows(place.folder / file) for file in place.inputs)
+def compare(job_files: JobFiles) -> list[Any]:
+    probabilities, *histograms = (read_rows(job_files.folder / file) for file in job_files.inputs)
     estimates: dict[str, list[Row]] = {}  # by the identity of their question
     for row in probabilities:
         estimates.setdefault(question_of(row).identity, []).append(row)
     quantiles = [row for rows in histograms for row in rows]
-    published = [value for file in place.sources.iterdir() for value in read_published(file)]
+    published = [value for file in job_files.sources.iterdir() for value in read_published(file)]
     limit, rows = z_limit(len(published)), []
     for value in published:
         shared = {"published": float(_decimal(value["printed"])), "z_limit": limit}

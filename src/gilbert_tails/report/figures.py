@@ -12,7 +12,7 @@ from matplotlib.rcsetup import cycler
 
 from gilbert_tails.report.settings import Drawing
 from gilbert_tails.store.files import FORMAT_VERSION
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows
 
 WIDTH = 6.3  # inches: that of the text
@@ -52,10 +52,10 @@ def as_pdf_and_png(plot: Callable[[], Figure], width: float | None = None) -> li
     return [pdf.getvalue(), png.getvalue()]
 
 
-def rows_for(place: Place) -> list[Row]:
-    return [row for file in place.inputs for row in read_rows(place.folder / file)]
+def rows_for(job_files: JobFiles) -> list[Row]:
+    return [row for file in job_files.inputs for row in read_rows(job_files.folder / file)]
 
 
-def draw(place: Place, settings: Drawing) -> list[Any]:
+def draw(job_files: JobFiles, settings: Drawing) -> list[Any]:
     module = importlib.import_module(f"gilbert_tails.report.plots.{settings.plot}")
-    return as_pdf_and_png(lambda: module.plot(rows_for(place)), settings.width)
+    return as_pdf_and_png(lambda: module.plot(rows_for(job_files)), settings.width)

@@ -11,16 +11,16 @@ from matplotlib.figure import Figure
 from gilbert_tails.errors import InputError
 from gilbert_tails.report.figures import as_pdf_and_png, rows_for
 from gilbert_tails.report.settings import Script
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 
 
-def draw(place: Place, settings: Script) -> list[Any]:
-    rows, script = rows_for(place), place.sources / settings.script
+def draw(job_files: JobFiles, settings: Script) -> list[Any]:
+    rows, script = rows_for(job_files), job_files.sources / settings.script
 
     def plot() -> Figure:
         try:
             # In a folder of its own, the script cannot come to depend on a file that nobody tracks by a relative path.
-            with contextlib.chdir(place.sources):
+            with contextlib.chdir(job_files.sources):
                 figure = runpy.run_path(str(script))["plot"](rows)
         except Exception as error:
             lines = [

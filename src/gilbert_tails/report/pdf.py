@@ -14,35 +14,37 @@ from gilbert_tails.report import own_files, tex, tex_errors
 from gilbert_tails.report.tex_packages import install_hint
 from gilbert_tails.report.typed_numbers import refuse
 from gilbert_tails.store.files import FORMAT_VERSION
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 
 _STORED = "% Stored by gilbert-tails; format version "
 
 
-def _files(place: Place) -> dict[str, Path]:
+def _files(job_files: JobFiles) -> dict[str, Path]:
     """What LaTeX may read: the author's own files, and what our jobs made."""
-    return own_files.listed(place.sources) | {file: place.folder / file for file in place.inputs}
+    return own_files.listed(job_files.sources) | {file: job_files.folder / file for file in job_files.inputs}
 
 
 @contextlib.contextmanager
-def _compiled(place: Place) -> Iterator[tex.Run]:
+def _compiled(job_files: JobFiles) -> Iterator[tex.Run]:
     """A run without a fault."""
     if program := tex.missing_program():
-        raise InputError(f"The tables and figures are in {place.folder}, but the PDF needs {program}. {install_hint()}")
-    files = _files(place)
+        raise InputError(
+            f"The tables and figures are in {job_files.folder}, but the PDF needs {program}. {install_hint()}"
+        )
+    files = _files(job_files)
     with tex.latexmk({name: path.read_bytes() for name, path in files.items()}, bibtex=True) as run:
         print(run.log, run.errors if run.failed else "")
-        if message := tex_errors.explain(place, files, run.folder, run.log, run.failed):
+        if message := tex_errors.explain(job_files, files, run.folder, run.log, run.failed):
             raise InputError(message)
-        read = set(run.files_read) - set(place.inputs)
+        read = set(run.files_read) - set(job_files.inputs)
         refuse(own_files.typed_results({name: path for name, path in files.items() if name in read}))
         yield run
 
 
-def compile_paper(place: Place) -> list[Any]:
+def compile_paper(job_files: JobFiles) -> list[Any]:
     """The PDF, and the list of references with which an audit compiles it again."""
-    with _compiled(place) as run:
-        place.tools["tex"] = run.installation
+    with _compiled(job_files) as run:
+        job_files.tools["tex"] = run.installation
         # The version comes last, since biblatex knows its files by their first lines.
         return [run.product("pdf"), run.product("bbl") + f"{_STORED}{FORMAT_VERSION}.\n".encode()]
 
@@ -52,10 +54,10 @@ def references_in(stored: bytes) -> bytes:
     return re.sub(rf"{_STORED}\d+\.\n\Z".encode(), b"", stored)
 
 
-def arxiv(place: Place) -> list[Any]:
+def arxiv(job_files: JobFiles) -> list[Any]:
     """Only what the document reads is packed, since arXiv publishes the whole archive. It needs the .bbl."""
-    buffer, files = io.BytesIO(), _files(place)
-    with _compiled(place) as run, tarfile.open(fileobj=buffer, mode="w") as archive:
+    buffer, files = io.BytesIO(), _files(job_files)
+    with _compiled(job_files) as run, tarfile.open(fileobj=buffer, mode="w") as archive:
         for name in run.files_read:
             if name in files or name in ("paper.bbl", "paper.ind"):
                 data = (run.folder / name).read_bytes()

@@ -133,7 +133,7 @@ def _tables(outline: Outline, data: dict[str, str]) -> dict[str, Job]:
 
 def _as_in_the_preprint(case: Case) -> bool:
     question = case.question
-    return question.record.counts_edges and question.model.count.varies and not question.model.space.periodic
+    return question.definition.counts_edges and question.model.count.varies and not question.model.space.periodic
 
 
 def _figures(study: Study) -> dict[str, Job]:

@@ -14,7 +14,7 @@ from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.report import latex, numbers, origins, templates
 from gilbert_tails.report.settings import Rendering
 from gilbert_tails.store.files import FORMAT_VERSION, shown
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.records import Record, read_record
 from gilbert_tails.store.tables import Row, read_rows, to_table
 
@@ -22,22 +22,22 @@ _SHRUNK_TO_FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!
 _BEGIN_DOCUMENT = re.compile(r"^([^%\n]*?)\\begin\s*\{document\}", re.MULTILINE)
 
 
-def _record(place: Place, file: str) -> Record:
-    record = read_record(place.folder, file)
+def _record(job_files: JobFiles, file: str) -> Record:
+    record = read_record(job_files.folder, file)
     if record is None:
-        raise InputError(f"{place.folder / file} has lost its record; build again")
+        raise InputError(f"{job_files.folder / file} has lost its record; build again")
     return record
 
 
-def _ledger(place: Place, rule: str) -> numbers.Ledger:
-    rules = {file: _record(place, file).job.task for file in place.inputs} | {place.outputs[0]: rule}
-    return numbers.Ledger(place.outputs[0], rules.__getitem__)
+def _ledger(job_files: JobFiles, rule: str) -> numbers.Ledger:
+    rules = {file: _record(job_files, file).job.task for file in job_files.inputs} | {job_files.outputs[0]: rule}
+    return numbers.Ledger(job_files.outputs[0], rules.__getitem__)
 
 
-def _render(place: Place, settings: Rendering, ledger: numbers.Ledger, marked: bool, **functions: Any) -> str:
-    data = {name: numbers.load_rows(place.folder, file) for name, file in settings.data.items()}
-    templates.inspect((place.sources,), settings.template)  # The audit relies on this to find typed results.
-    jinja = templates.environment((place.sources,))
+def _render(job_files: JobFiles, settings: Rendering, ledger: numbers.Ledger, marked: bool, **functions: Any) -> str:
+    data = {name: numbers.load_rows(job_files.folder, file) for name, file in settings.data.items()}
+    templates.inspect((job_files.sources,), settings.template)  # The audit relies on this to find typed results.
+    jinja = templates.environment((job_files.sources,))
     if marked:
         jinja.add_extension(origins.Marks)
     # Globals, unlike a context, also reach imported macros.
@@ -59,13 +59,13 @@ def _with_header(settings: Rendering, text: str) -> str:
     return f"% Rendered by gilbert-tails from {settings.template}; format version {FORMAT_VERSION}.\n{text}"
 
 
-def _table(place: Place, settings: Rendering, marked: bool) -> tuple[str, numbers.Ledger]:
-    ledger = _ledger(place, "table")
-    return _with_header(settings, _render(place, settings, ledger, marked)), ledger
+def _table(job_files: JobFiles, settings: Rendering, marked: bool) -> tuple[str, numbers.Ledger]:
+    ledger = _ledger(job_files, "table")
+    return _with_header(settings, _render(job_files, settings, ledger, marked)), ledger
 
 
-def _paper(place: Place, settings: Rendering, marked: bool) -> tuple[str, numbers.Ledger]:
-    ledger, context, appendices = _ledger(place, "render"), settings.context, []
+def _paper(job_files: JobFiles, settings: Rendering, marked: bool) -> tuple[str, numbers.Ledger]:
+    ledger, context, appendices = _ledger(job_files, "render"), settings.context, []
 
     def known(kind: str, name: str) -> str:
         if name not in context[f"{kind}s"]:
@@ -73,7 +73,7 @@ def _paper(place: Place, settings: Rendering, marked: bool) -> tuple[str, number
         return name
 
     def table(name: str) -> Markup:
-        for entry in read_rows(place.folder / f"tables/{known('table', name)}.parquet"):
+        for entry in read_rows(job_files.folder / f"tables/{known('table', name)}.parquet"):
             ledger.add(entry)
         return Markup(rf"\input{{tables/{name}.tex}}")
 
@@ -81,18 +81,18 @@ def _paper(place: Place, settings: Rendering, marked: bool) -> tuple[str, number
         return Markup(rf"{_SHRUNK_TO_FIT}{{\tracedfigure{{{known('figure', name)}}}}}")
 
     def provenance() -> dict[str, Any]:
-        appendices.append(_appendix(place, settings, ledger))
+        appendices.append(_appendix(job_files, settings, ledger))
         return appendices[-1]
 
     render = functools.partial(_render, ledger=ledger, marked=marked, table=table, figure=figure, provenance=provenance)
-    text = render(place, settings)
+    text = render(job_files, settings)
     if context["links"] and not appendices:  # The links would lead nowhere.
         settings = replace(settings, context=context | {"links": False})
-        text = render(place, settings)
+        text = render(job_files, settings)
     if r"\provenancelink" not in text and (start := _BEGIN_DOCUMENT.search(text)):
-        macros = render(place, replace(settings, template=templates.MACROS))
+        macros = render(job_files, replace(settings, template=templates.MACROS))
         text = text[: start.end(1)] + macros + text[start.end(1) :]
-    tables = [(place.folder / file).read_text("utf-8") for file in place.inputs if file.endswith(".tex")]
+    tables = [(job_files.folder / file).read_text("utf-8") for file in job_files.inputs if file.endswith(".tex")]
     return _with_header(settings, latex.declarations("".join([text, settings.letters, *tables])) + text), ledger
 
 
@@ -100,36 +100,36 @@ def _products(text: str, ledger: numbers.Ledger) -> list[Any]:
     return [text.encode(), to_table(list(ledger.entries.values()), numbers.COLUMNS)]
 
 
-def table(place: Place, settings: Rendering) -> list[Any]:
-    return _products(*_table(place, settings, marked=False))
+def table(job_files: JobFiles, settings: Rendering) -> list[Any]:
+    return _products(*_table(job_files, settings, marked=False))
 
 
-def paper(place: Place, settings: Rendering) -> list[Any]:
-    return _products(*_paper(place, settings, marked=False))
+def paper(job_files: JobFiles, settings: Rendering) -> list[Any]:
+    return _products(*_paper(job_files, settings, marked=False))
 
 
-def origin(place: Place, file: str, line: int, column: int) -> str | None:
+def origin(job_files: JobFiles, file: str, line: int, column: int) -> str | None:
     """The template and line behind a place in a rendered file, found by rendering that file again with marks."""
-    job = _record(place, file).job
-    again = replace(place, inputs=job.inputs, outputs=job.outputs)
+    job = _record(job_files, file).job
+    again = replace(job_files, inputs=job.inputs, outputs=job.outputs)
     try:
         text, _ = (_table if job.task == "table" else _paper)(again, Rendering(**job.parameters), marked=True)
     except InputError:  # A template that computes with its own output can stumble over the marks.
         return None
     mark = origins.last_mark(text, line, column)
-    return mark and f"{place.sources}/{mark}"
+    return mark and f"{job_files.sources}/{mark}"
 
 
-def _appendix(place: Place, settings: Rendering, ledger: numbers.Ledger) -> dict[str, Any]:
+def _appendix(job_files: JobFiles, settings: Rendering, ledger: numbers.Ledger) -> dict[str, Any]:
     """What the appendix prints: the rules, and each file with the rows that were printed from it."""
     rows: dict[str, dict[str, None]] = {}
     for entry in ledger.entries.values():
         rows.setdefault("" if entry["operands"] is not None else entry["source"], {})[entry["row"]] = None
 
     def describe(file: str) -> Row:
-        record = _record(place, file)
+        record = _record(job_files, file)
         shards = [name for name in record.inputs if name.startswith("shards/")]
-        sampled = _record(place, shards[0]) if shards else None
+        sampled = _record(job_files, shards[0]) if shards else None
         return {
             "file": file,
             "hash": record.sha256[:8],

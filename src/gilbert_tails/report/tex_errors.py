@@ -8,7 +8,7 @@ from gilbert_tails.report import render
 from gilbert_tails.report.own_files import text_of
 from gilbert_tails.report.tex_packages import supplier_hint
 from gilbert_tails.store.files import shown
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 
 _ADVICE = {
     "Unicode character": r"pdflatex has no such letter. Load a package that has it, or spell it with a command.",
@@ -18,14 +18,14 @@ _ADVICE = {
 }
 
 
-def _where(place: Place, files: Mapping[str, Path], name: str, line: int, column: int) -> str:
+def _where(job_files: JobFiles, files: Mapping[str, Path], name: str, line: int, column: int) -> str:
     """The place of a character in one of the files that LaTeX read. Both counts start at 0."""
-    if name in place.inputs and (origin := render.origin(place, name, line, column)):
+    if name in job_files.inputs and (origin := render.origin(job_files, name, line, column)):
         return origin
     return f"{shown(files[name])}:{line + 1}"
 
 
-def _tex_error(place: Place, files: Mapping[str, Path], log: str) -> str | None:
+def _tex_error(job_files: JobFiles, files: Mapping[str, Path], log: str) -> str | None:
     if missing := re.search(r"File `(\S+\.(?:sty|cls|def))' not found", log):
         return supplier_hint(missing[1])
     error = re.search(r"^(?:! |(?:\./)?([^\n:]+):(\d+): )(.+)\n((?s:.*))", log, re.MULTILINE)
@@ -40,15 +40,15 @@ def _tex_error(place: Place, files: Mapping[str, Path], log: str) -> str | None:
     if name is None and (stop := re.search(r"^(?:\./)?([^\n:]+):(\d+): Emergency stop", details, re.MULTILINE)):
         name, error = stop[1], stop  # A missing file is reported first, and its place afterwards.
     if name is None or name not in files:
-        return f"{place.folder / 'paper.tex'}: {message}" + (f" (in {Path(name).name}:{error[2]})" if name else "")
+        return f"{job_files.folder / 'paper.tex'}: {message}" + (f" (in {Path(name).name}:{error[2]})" if name else "")
     lines, line = text_of(files[name]).split("\n"), int(error[2]) - 1
     line = min(max(line, 0), len(lines) - 1)
     # TeX stops at the end of a long argument, or where a title is printed. The culprit stands on or before that line.
     word = re.escape(culprit[culprit.lastindex or 0]) + r"(?![a-zA-Z])" * message.startswith("Undef") if culprit else ""
     hits = ((index, re.search(word, lines[index])) for index in range(line, -1, -1)) if word else ()
     line, column = next(((index, hit.start()) for index, hit in hits if hit), (line, len(lines[line])))
-    rendered = f" (rendered as {files[name]}:{line + 1})" * (name in place.inputs)
-    where = _where(place, files, name, line, column)
+    rendered = f" (rendered as {files[name]}:{line + 1})" * (name in job_files.inputs)
+    where = _where(job_files, files, name, line, column)
     return f"LaTeX stopped at: {lines[line].strip()[:200]}\n{where}: {message}{rendered}"
 
 
@@ -64,18 +64,18 @@ def _bibtex_error(files: Mapping[str, Path], scratch: Path) -> str | None:
     return None
 
 
-def _undefined(place: Place, files: Mapping[str, Path], scratch: Path, log: str) -> list[str]:
+def _undefined(job_files: JobFiles, files: Mapping[str, Path], scratch: Path, log: str) -> list[str]:
     found = []
     texts = {name: text_of(path) for name, path in files.items() if name.endswith(".tex")}
     for message, key in dict.fromkeys(
         re.findall(r"Warning: ((?:Reference|Citation) .(.*). on page \S+ undefined)", log)
     ):
         use = rf"(?:ref|cite)[^{{}}\n]*\{{(?:[^{{}}]*,\s*)?({re.escape(key)})\s*[,}}]"
-        where = f"{place.folder / 'paper.tex'}"
+        where = f"{job_files.folder / 'paper.tex'}"
         for name, text in texts.items():
             if hit := re.search(use, text):
                 before = text[: hit.start(1)].split("\n")
-                where = _where(place, files, name, len(before) - 1, len(before[-1]))
+                where = _where(job_files, files, name, len(before) - 1, len(before[-1]))
                 break
         found.append(f"{where}: {message}")
     asked = re.findall(r"\\bibdata\{(.*)\}", text_of(scratch / "paper.aux")) if found else []
@@ -85,10 +85,10 @@ def _undefined(place: Place, files: Mapping[str, Path], scratch: Path, log: str)
     return found
 
 
-def explain(place: Place, files: Mapping[str, Path], scratch: Path, log: str, failed: bool) -> str | None:
+def explain(job_files: JobFiles, files: Mapping[str, Path], scratch: Path, log: str, failed: bool) -> str | None:
     """None if all went well. `files` are those that LaTeX was given, and `log` is the output of its last pass."""
-    if failed and (message := _tex_error(place, files, log) or _bibtex_error(files, scratch)):
+    if failed and (message := _tex_error(job_files, files, log) or _bibtex_error(files, scratch)):
         return message
-    if undefined := _undefined(place, files, scratch, log):
+    if undefined := _undefined(job_files, files, scratch, log):
         return "\n".join(undefined)
-    return f"{place.folder / 'paper.tex'}: latexmk made no PDF; its own words stand above" if failed else None
+    return f"{job_files.folder / 'paper.tex'}: latexmk made no PDF; its own words stand above" if failed else None

@@ -26,7 +26,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Place:
+class JobFiles:
     """Where a running task finds its files."""
 
     folder: Path  # the study's results

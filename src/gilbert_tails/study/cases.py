@@ -2,11 +2,13 @@
 
 import dataclasses
 import functools
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gilbert_tails.estimators import auto, registry
 from gilbert_tails.model.model import OPEN
 from gilbert_tails.model.question import Question, ask
+from gilbert_tails.statistics.registry import STATISTICS
 from gilbert_tails.store.tables import Row, model_of
 
 
@@ -78,11 +80,7 @@ class Sampling:
     pattern: PatternCase | None = None
 
     def loaded_files(self) -> list[str]:
-        """The modules that are imported only once a case's statistic and method are known."""
-        if self.pattern:
-            return ["estimators/methods/*.py", "kernels/**/*.py"]  # The events depend on the data.
-        cases = (dataclasses.replace(piece.case, samples=0) for piece in self.pieces)  # the same in every shard
-        return sorted({file for case in cases for file in _loaded_files(case)})
+        return _loaded_files([piece.case for piece in self.pieces], self.pattern)
 
 
 @dataclass(frozen=True)
@@ -94,15 +92,23 @@ class Merging:
     pattern: PatternCase | None = None
     credit: str | None = None
 
+    def loaded_files(self) -> list[str]:
+        return _loaded_files(self.cases, self.pattern)
+
 
 def question_of(row: Row) -> Question:
     return ask(row["event"], **model_of(row))
 
 
+def _loaded_files(cases: Iterable[Case], pattern: PatternCase | None) -> list[str]:
+    """The modules that are imported only once a case's statistic and method are known."""
+    if pattern:
+        return ["estimators/methods/*.py", "statistics/*.py"]  # The events depend on the data.
+    # Without its samples, a case is the same in every shard.
+    return sorted({file for case in cases for file in _files_of(dataclasses.replace(case, samples=0))})
+
+
 @functools.cache
-def _loaded_files(case: Case) -> list[str]:
-    methods = [case.method]
-    if methods == [registry.AUTO]:
-        methods = [method for method in registry.applicable(case.question) if method in auto.CANDIDATES]
-    statistic = f"kernels/statistics/{case.question.event.statistic}.py"
-    return [statistic, *(f"estimators/methods/{method}.py" for method in methods)]
+def _files_of(case: Case) -> list[str]:
+    methods = ["exact", *auto.candidates(case.question)] if case.method == registry.AUTO else [case.method]
+    return [STATISTICS.file(case.question.statistic), *map(registry.METHODS.file, methods)]

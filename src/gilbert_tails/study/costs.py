@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from gilbert_tails import values
 from gilbert_tails.model.events import parse_event
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, to_table
 from gilbert_tails.study.config.keys import Events, Methods, Positive, Positives, Strict, Text, Windows, validate
 from gilbert_tails.study.config.published import ONE
@@ -45,5 +45,5 @@ def read_costs(path: Path) -> list[Row]:
     ]
 
 
-def collect(place: Place) -> list[Any]:
-    return [to_table(read_costs(place.sources / "costs.yaml"))]
+def collect(job_files: JobFiles) -> list[Any]:
+    return [to_table(read_costs(job_files.sources / "costs.yaml"))]

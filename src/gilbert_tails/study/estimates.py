@@ -6,14 +6,14 @@ from typing import Any
 
 from gilbert_tails import values
 from gilbert_tails.store.files import FORMAT_VERSION
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows, to_table, with_model
 from gilbert_tails.study.cases import question_of
 from gilbert_tails.study.measures.probability import COLUMNS
 
 
-def collect(place: Place) -> list[Any]:
-    rows = [with_model(row) for file in place.inputs for row in read_rows(place.folder / file)]
+def collect(job_files: JobFiles) -> list[Any]:
+    rows = [with_model(row) for file in job_files.inputs for row in read_rows(job_files.folder / file)]
     table = to_table([row | {"window_text": values.show_window(row["window"])} for row in rows], COLUMNS)
     return [table, _csv(table)]
 

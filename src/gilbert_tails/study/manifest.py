@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from gilbert_tails.store.files import json_bytes, read_json, unless_damaged
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Manifest:
     experiments: dict[str, list[str]] = field(default_factory=dict)  # each file and line that sets one
 
 
-def write(place: Place, settings: Manifest) -> list[bytes]:
+def write(job_files: JobFiles, settings: Manifest) -> list[bytes]:
     return [json_bytes(dataclasses.asdict(settings))]
 
 

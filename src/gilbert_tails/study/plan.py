@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from gilbert_tails.estimators import registry, stopping
-from gilbert_tails.estimators.sampler import sample_work
 from gilbert_tails.estimators.streams import block_size
 from gilbert_tails.store.jobs import Job, experiment_file
 from gilbert_tails.study.cases import Case, Merging, Piece, Sampling
@@ -60,7 +59,7 @@ def _pattern_jobs(study: Study, name: str) -> list[Job]:
 
 def work(case: Case) -> float:
     """Of one sample, in uniform points."""
-    return sample_work(case.question) * registry.METHODS.get(case.method, registry.METHODS["tilted"]).cost
+    return registry.planned_work(case.question, case.method)
 
 
 def _shard_size(study: Study, name: str, cases: list[Case]) -> int:

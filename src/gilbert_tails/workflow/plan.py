@@ -105,7 +105,7 @@ class Plan:
         )
 
     @functools.cache  # noqa: B019 (a process has one plan)
-    def force_unnoticed(self) -> None:
+    def force_jobs_with_stale_records(self) -> None:
         """Force the jobs whose outputs contradict their records, where Snakemake cannot see that.
 
         It takes a file on trust if that was edited, if `--touch` marked it as new, or if `.snakemake/` is gone.
@@ -156,7 +156,7 @@ class Jobs:
     output: str
 
     def job(self, wildcards: Any) -> Job:
-        self.plan.force_unnoticed()
+        self.plan.force_jobs_with_stale_records()
         return self.plan.job(self.output.format(**wildcards))
 
     def needed(self, pattern: str) -> Callable[[Any], list[str]]:

@@ -1,1 +1,1 @@
-"""One module a method, each with `prepare` (see `estimators.sampler`) and a line in `estimators.registry`."""
+"""One module for each method. It declares a `Method`, and has a line in `estimators.registry`."""

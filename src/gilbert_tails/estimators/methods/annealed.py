@@ -1,96 +1,50 @@
 """Annealing in the number of points, for both tails of every statistic. docs/methods.md has the formulas."""
 
 import math
-from functools import partial
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gilbert_tails.estimators.sampler import Rng, Sampler
+from gilbert_tails.estimators.crossing import empty_state
+from gilbert_tails.estimators.method import Method, Sampler, times_plain_work
 from gilbert_tails.estimators.schedule import Chains, tune_tries
-from gilbert_tails.kernels.annealing.chain import anneal, make_route, rows_needed
-from gilbert_tails.kernels.annealing.cloud import make_cloud
-from gilbert_tails.kernels.annealing.pieces import make_pieces
-from gilbert_tails.kernels.annealing.planarity import make_tangles
-from gilbert_tails.kernels.annealing.tallies import (
-    EDGES,
-    HIGH_DEGREES,
-    LOW_DEGREES,
-    MISSING_EDGES,
-    TRIANGLES,
-    Local,
-    make_cliques,
-)
+from gilbert_tails.jit.structs import Counts, Rng
+from gilbert_tails.kernels.chain import Chain
 from gilbert_tails.model.question import Question
 
-SHIFTS = 0.3
-_START_PILOTS = 20
-_MOST_START = 200_000  # points
-_MOST_START_WORK = 1e8  # distances
+MAX_POINTS = 20_000
+_START_PILOTS = 20  # A start at which so many free samples all succeed loses about one chain in twenty.
+_MOST_START = 10 * MAX_POINTS
+_MOST_START_WORK = 1e8  # about half a second
 
 
-class Goal(NamedTuple):
-    """The event as `tally > bar` if `above`, and otherwise as `tally <= bar`."""
+def _limits(question: Question, start: int, most: int) -> Counts:
+    """For each number of points, the limit that the chain keeps to.
 
-    tally: Any
-    bar: int
-    above: bool
-
-
-def goal_of(question: Question, capacity: int) -> Goal:
-    limit, upper = question.limit, not question.lower
-    degrees = np.empty(capacity, np.int32)
-    goals = {
-        "edges": lambda: Goal(Local(EDGES, 0, degrees), limit, upper),
-        "missing_edges": lambda: Goal(Local(MISSING_EDGES, 0, degrees), limit, upper),
-        "triangles": lambda: Goal(Local(TRIANGLES, 0, degrees), limit, upper),
-        "max_degree": lambda: Goal(Local(HIGH_DEGREES, limit + 1, degrees), 0, upper),
-        "min_degree": lambda: Goal(Local(LOW_DEGREES, limit + 1, degrees), 0, not upper),
-        "isolated": lambda: Goal(Local(LOW_DEGREES, 1, degrees), limit, upper),
-        "largest_clique": lambda: Goal(make_cliques(capacity, limit + 1, none_allowed=not upper), 0, upper),
-        "largest_component": lambda: Goal(make_pieces(capacity, limit), 0, upper),
-        "components": lambda: Goal(make_pieces(capacity, 0), limit, upper),
-        "forest": lambda: Goal(make_pieces(capacity, 0, cycles=True), 0, upper),
-        "planar": lambda: Goal(make_tangles(capacity, none_allowed=not upper), 0, upper),
-    }
-    return goals[question.statistic]()
-
-
-def run_chains(question: Question, start: int, tries: NDArray[np.int64], rng: Rng, count: int) -> Chains:
-    """`count` chains from `start` points, for the numbers of points that `tries` has entries for."""
-    model, most = question.model, len(tries) - 1
-    capacity = most + 2
-    goal = goal_of(question, capacity)
-    bars = np.full(capacity, goal.bar)
-    if question.statistic == "min_degree":
-        bars[0] = -1  # The graph with no point counts as having a minimum degree of 0.
-    own_bars = bars.copy()
-    # On its way up, a chain passes numbers of points that are too small for the event. It then keeps all
-    # points apart if the event wants many pieces, and it tolerates a single point that is isolated.
-    if not (start or question.record.grows):
-        if goal.above:
-            bars = np.minimum(bars, np.arange(capacity) - 1)
+    On its way up, a chain may pass numbers of points among which the event is impossible. There the limit gives way
+    to the statistic's own bound: a single point may be isolated, and a few points may be only as many components.
+    """
+    statistic, space, limits = question.definition, question.model.space, np.full(most + 2, question.limit)
+    for count in range(0 if start or statistic.grows else most + 2):
+        if question.lower:
+            limits[count] = max(question.limit, statistic.least(count, space))
         else:
-            bars[1] = max(bars[1], 1)
-    route = make_route(bars, goal.above, question.record.grows, start, tries, SHIFTS)
-    usual = max(start, math.ceil(model.mean_points))
-    cloud_with = partial(make_cloud, model.sides, model.space.periodic, usual, rows_needed(capacity))
-    room, work, logs = 1, 0, np.empty((count, most + 1))
-    cloud = cloud_with(room)
-    for row in logs:
-        before = rng.bit_generator.state
-        # A chain that crowds a cell beyond its room is run again, from the same random numbers.
-        while not anneal(rng, cloud, goal.tally, route, most if start or not tries.any() else 0, row):
-            room, rng.bit_generator.state = 2 * room, before
-            cloud = cloud_with(room)
-        work += int(cloud.state["work"][0])
-    log_chances = model.count.log_pmf(np.arange(most + 1))
-    log_chances[(bars != own_bars)[: most + 1]] = -np.inf
-    return Chains(logs, log_chances, work / max(count, 1))
+            limits[count] = min(question.limit, statistic.most(count, space) - 1)
+    return limits
 
 
-def _last_failures(question: Question, most: int, pilot: Rng, count: int) -> tuple[int, float]:
+def run_chains(question: Question, start: int, tries: Counts, rng: Rng, count: int) -> Chains:
+    """`count` chains from `start` points, for the numbers of points that `tries` has entries for."""
+    most = len(tries) - 1
+    grow_to, limits = most if start or not tries.any() else 0, _limits(question, start, most)
+    state = empty_state(question, start or grow_to or question.model.mean_points, most + 2)
+    chain, logs = Chain(state, limits, question.lower, start, np.append(tries, 0)), np.empty((count, most + 1))
+    chain.run(rng, grow_to, logs)
+    log_chances = question.model.count.log_pmf(np.arange(most + 1))
+    log_chances[limits[:-1] != question.limit] = -np.inf
+    return Chains(logs, log_chances, state.grid.work / max(count, 1))
+
+
+def _last_failure(question: Question, most: int, pilot: Rng, count: int) -> tuple[int, float]:
     """Add points freely, `count` times: the most points at which the event failed, and the work of one run."""
     chains = run_chains(question, 0, np.zeros(most + 1, np.int64), pilot, count)
     return int(np.flatnonzero(np.isinf(chains.logs).any(axis=0)).max(initial=0)), chains.work
@@ -98,20 +52,20 @@ def _last_failures(question: Question, most: int, pilot: Rng, count: int) -> tup
 
 def _start(question: Question, pilot: Rng) -> int:
     """0 to go up. To go down, a number of points among which the event is nearly certain."""
-    record, points = question.record, question.model.mean_points
-    if question.lower == (record.grows or record.rises_with_edges):
+    points, rises = question.model.mean_points, question.definition.grows or question.definition.rises_with_edges
+    if question.lower == rises:
         return 0
-    # Few pieces can also be reached from below, and in a sparse graph that is the shorter way.
-    highest = _MOST_START if record.grows or record.rises_with_edges else 4 * points + 20
-    most = math.ceil(points) + 10
+    # Few components can also be reached from below, and in a sparse graph that is the shorter way.
+    highest, most = _MOST_START if rises else 4 * points + 20, math.ceil(points) + 10
     while True:
-        failure, work = _last_failures(question, most, pilot, 1)
-        if failure < 0.7 * most or most > highest or work > _MOST_START_WORK:
+        failure, work = _last_failure(question, most, pilot, 1)
+        holds_for_good = failure < 0.7 * most  # It held over the last 30% of the way, so that was no fluke.
+        if holds_for_good or most > highest or work > _MOST_START_WORK:
             break
         most *= 2
-    if failure >= 0.7 * most and highest < _MOST_START:
+    if not (holds_for_good or rises):
         return 0
-    failure, _ = _last_failures(question, 2 * most, pilot, _START_PILOTS if failure < most else 0)
+    failure, _ = _last_failure(question, 2 * most, pilot, _START_PILOTS if failure < most else 0)
     return max(failure + 1, math.ceil(points))
 
 
@@ -122,13 +76,22 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     else:
         stages = np.arange(question.capacity + 1)
 
-    def run(stage_tries: NDArray[np.int64], rng: Rng, chains: int) -> Chains:
+    def run(stage_tries: Counts, rng: Rng, chains: int) -> Chains:
         tries = np.zeros(max(start, question.capacity) + 1, np.int64)
         tries[stages] = stage_tries
         return run_chains(question, start, tries, rng, chains)
 
-    # The terms of a connected graph may fall at first and rise again, so none is neglected below the mean.
-    vital = stages <= count.mean * (not (start or question.record.grows))
+    # P(connected) is not monotone in the number of points. So where a statistic can fall, no stage below the mean
+    # is given up for having a small term.
+    vital = stages <= count.mean * (not (start or question.definition.grows))
     tries, work = tune_tries(lambda tries, chains: run(tries, pilot, chains), stages, vital)
     settings = {"start_points": float(start), "tries": float(tries.sum())}
-    return Sampler(lambda rng, chains: run(tries, rng, chains).log_samples, settings, work)
+    return Sampler(lambda rng, chains: run(tries, rng, chains).log_samples, settings, work=work)
+
+
+METHOD = Method(
+    needs=f"at most {MAX_POINTS:,} points on average",
+    supports=lambda question: question.model.mean_points <= MAX_POINTS,
+    work=times_plain_work(1000),
+    prepare=prepare,
+)

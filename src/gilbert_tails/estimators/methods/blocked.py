@@ -1,56 +1,104 @@
 """Importance sampling for lower tails that keeps points out of cells where they would break the event.
 
-Blocking is the idea of Moka, Hirsch, Schmidt and Kroese (arXiv:2504.10530). On top of it, every
-point makes its ball less likely, since an edge is a near miss for each of our statistics.
+Blocking is the idea of Moka, Hirsch, Schmidt and Kroese (arXiv:2504.10530). On top of it, every point makes its ball
+less likely, since each edge brings the graph nearer to the limit.
+
+The proposal never visits a blocked crossing, so a sample cannot be weighed at its own crossing. It is instead the
+sum, over every count n that keeps the event, of P(N = n) times the likelihood ratio of the first n points. With a
+fixed count only the last of these terms is left.
 """
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
-from gilbert_tails.estimators.crossing import Crossings, run_crossings, statistic_module
-from gilbert_tails.estimators.registry import blocking_width
-from gilbert_tails.estimators.sampler import LONGEST_PILOT, Rng, Sampler, pilot_size, tune
-from gilbert_tails.kernels.lattice import make_lattice
-from gilbert_tails.kernels.proposals.blocked import make_blocked
-from gilbert_tails.kernels.weights import make_footprints, make_weights
+from gilbert_tails.estimators.crossing import Crossings, crossing_sampler
+from gilbert_tails.estimators.method import Method, Sampler, pilot_size, times_plain_work, tune
+from gilbert_tails.jit.structs import Point, Rng, Variable, inline
+from gilbert_tails.kernels.crossing import Proposal
+from gilbert_tails.kernels.grid import Grid
+from gilbert_tails.kernels.state import State
+from gilbert_tails.kernels.weights import Footprints, Members, Weights
 from gilbert_tails.model.question import Question
+from gilbert_tails.spaces.box import GRID_AXES
+from gilbert_tails.spaces.lattice import Lattice
+
+_MAX_CELLS = 10**8
+_STRONGEST_TILT = 2.0  # A ball then keeps 14% of its weight, and a stronger tilt hardly differs from blocking it.
+# A short pilot run misses the largest weights, so it favours too strong a tilt. One that is too weak does less harm.
+_CAUTION = 0.75
 
 
-class _Runs:
-    def __init__(self, question: Question, theta: float) -> None:
-        self.question, self.theta = question, theta
-        self.lattice = make_lattice(question.model.sides, blocking_width(question))
-        self.footprints = make_footprints(self.lattice, theta)
+class Blocked(Proposal):
+    # The latest term and the sum of all, both in units of exp(log_unit).
+    term, total, log_unit = Variable(0.0), Variable(0.0), Variable(0.0)
 
-    def crossings(self, rng: Rng, count: int) -> Crossings:
-        question, law = self.question, self.question.model.count
-        proposal = make_blocked(law.mean, law.varies, self.theta < 0, make_weights(self.lattice, self.footprints))
-        reach = getattr(statistic_module(question), "REACH", 1.0)
-        return run_crossings(question, proposal, rng, np.full(count, question.capacity), reach)
+    def __init__(self, question: Question, footprints: Footprints) -> None:
+        self.mean_points, self.varies = question.model.mean_points, question.model.count.varies
+        self.weights = Weights(footprints)
 
-    def draw(self, rng: Rng, count: int) -> NDArray[np.float64]:
-        return self.crossings(rng, count).outcomes["log_weight"]
+    def begin(self, rng: Rng) -> None:
+        self.weights.fill()
+        self.term = self.total = 1.0
+        self.log_unit = -self.mean_points if self.varies else 0.0
+
+    @inline
+    def draw(self, rng: Rng, grid: Grid, value: int) -> tuple[Point, int]:
+        point, ratio = self.weights.draw(rng)
+        self.term *= ratio * self.mean_points / (grid.count + 1) if self.varies else ratio
+        return point, grid.degree_at(point)
+
+    @inline
+    def observe(self, state: State, index: int, degree: int) -> None:
+        self.total = self.total + self.term if self.varies else self.term
+        if self.total > 1e200 or 0 < self.total < 1e-200:
+            self.term, self.total, self.log_unit = self.term / self.total, 1.0, self.log_unit + math.log(self.total)
+        if self.weights.footprints.theta < 0:
+            self.weights.discourage(state.grid.point(index))
+        state.statistic.forbid(state.grid, index, degree, state.value, self)
+
+    @inline
+    def block(self, grid: Grid, members: Members) -> None:
+        """Draw no more points that would be joined to all of `members`."""
+        self.weights.erase(grid, members)
+
+    def weigh(self, grid: Grid, log_tail: float) -> float:
+        return self.log_unit + math.log(self.total) + (0.0 if self.varies else log_tail)
 
 
-def _strongest_tilt(question: Question, pilot: Rng, count: int) -> float:
-    """How far the pilot run goes."""
+def _lattice(question: Question) -> Lattice:
+    """With cells 1/7 wide, a row of a ball fills one vector. In space that would be too many cells."""
+    return Lattice(question.model.space, 1 / 7 if question.model.dimension <= 2 else 1 / 4)
+
+
+def _supports(question: Question) -> bool:
+    statistic, (slabs, rows, columns) = question.definition, _lattice(question).shape
+    fits = question.model.dimension <= GRID_AXES and slabs * rows * (columns + 32) <= _MAX_CELLS  # Rows have margins.
+    return question.lower and statistic.grows and statistic.rises_with_edges and fits
+
+
+def _largest_useful_tilt(question: Question, pilot: Rng, count: int) -> float:
+    """The rate at which the Poisson tail rises for each edge that is spared, at the usual crossing."""
     model = question.model
     if not model.count.varies:
-        return 2.0
-    # This is the rate at which the Poisson tail rises for each edge spared.
-    points = float(_Runs(question, 0.0).crossings(pilot, count // 20 + 1).outcomes["crossing"].mean())
-    return min(max(math.log(model.mean_points / points), 0.0) / (points * model.pair_chance), 2.0)
+        return _STRONGEST_TILT
+    untilted = Crossings(question, lambda: Blocked(question, Footprints(_lattice(question), 0.0)))
+    points = float(untilted.run(pilot, count)["crossing"].mean())
+    return min(max(math.log(model.mean_points / points), 0.0) / (points * model.space.pair_chance), _STRONGEST_TILT)
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
-    count = pilot_size(7 * question.model.mean_points)
-    rate = _strongest_tilt(question, pilot, count)
-
     def sampler_at(theta: float) -> Sampler:
-        return Sampler(_Runs(question, theta).draw, {"theta": theta})
+        footprints = Footprints(_lattice(question), theta)
+        return crossing_sampler(question, lambda: Blocked(question, footprints), theta=theta)
 
-    tuned = tune(sampler_at, -rate, pilot, count)
-    # A short pilot run favours too strong a tilt, and a tilt that is too weak does the lesser harm.
-    return tuned if count == LONGEST_PILOT else sampler_at(0.75 * tuned.settings["theta"])
+    count = pilot_size(7 * question.model.mean_points)
+    extreme = -_largest_useful_tilt(question, pilot, count // 20 + 1)  # A mean crossing needs few samples.
+    return sampler_at(_CAUTION * tune(sampler_at, extreme, pilot, count))
+
+
+METHOD = Method(
+    needs="the lower tail of a statistic that grows with every point and edge, "
+    f"in dimension 1 to 3 and at most {_MAX_CELLS:.0e} cells",
+    supports=_supports,
+    work=times_plain_work(10),
+    prepare=prepare,
+)

@@ -1,68 +1,77 @@
-"""Importance sampling for upper tails of edges and triangles that may come from one dense clump."""
+"""Importance sampling for upper tails that may come from one dense clump. `kernels.clump` has the proposal."""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gilbert_tails.estimators.crossing import log_weights
-from gilbert_tails.estimators.droplets import droplets
+from gilbert_tails.estimators.crossing import crossing_sampler
+from gilbert_tails.estimators.droplets import droplets, has_droplets
+from gilbert_tails.estimators.method import Method, Sampler, pilot_size, steadiness, times_plain_work
 from gilbert_tails.estimators.methods import tilted
-from gilbert_tails.estimators.sampler import Rng, Sampler, pilot_size, steadiness
-from gilbert_tails.kernels.proposals.clump import COMPONENT, SMALL_CLUMP, Clump, clump_points, make_clump
+from gilbert_tails.jit.structs import Rng
+from gilbert_tails.kernels.clump import COMPONENT, Clump
+from gilbert_tails.kernels.tilt import Steering
 from gilbert_tails.model.question import Question
+from gilbert_tails.spaces.lattice import Lattice
 
-_COMPONENTS = 5
-_WIDEST = 0.45  # Looser clumps are left to the tilted proposal too.
-_SEARCH = [(name, step) for step in (1.2, 1.12, 1.06) for name in ("spread", "share", "excess")]
+_COMPONENTS = 5  # Each costs a pass over the sample's points.
+_WIDEST = 0.45  # In a clump of this spread, 30% of the pairs are not joined. The tilted proposal finds looser ones.
+# A centre that is off by d costs about n (d / spread)**2 / 2 in the log weight of a clump of n points. So the
+# spacing of the centres is about one spread up to this many points, and then falls with their square root.
+_SMALL_CLUMP, _SPACING = 20, 0.3
+_SEARCH = [(name, step) for step in (1.2, 1.12, 1.06) for name in ("spread", "share", "excess")]  # ever finer
 
 
 def _first_components(question: Question) -> NDArray[np.void]:
-    """Clump sizes spread over the plausible ones, more widely than the mean-field picture asks."""
+    """Their sizes are quantiles of the mean-field law, tempered by 3 since that picture is rough."""
     splits = droplets(question)
     plausibility = np.exp((splits.cost.min() - splits.cost) / 3)
-    quantiles = (np.arange(_COMPONENTS) + 0.5) / _COMPONENTS
-    # Small clumps need no planting: the tilted proposal finds them.
-    need = plausibility * (splits.size + 1) ** 2
-    chosen = np.searchsorted(np.cumsum(need) / need.sum(), quantiles)
-    # The bulk alone gets between a tenth and three tenths of the samples.
+    need = plausibility * (splits.size + 1) ** 2  # The tilted proposal finds small clumps by itself.
+    chosen = np.searchsorted(np.cumsum(need) / need.sum(), (np.arange(_COMPONENTS) + 0.5) / _COMPONENTS)
+    # That proposal gets a tenth of the samples, which bounds every weight, and up to three tenths if it is plausible.
     tilted_chance = 0.1 + 0.2 * plausibility[-1]
     components = np.empty(_COMPONENTS, COMPONENT)
     components["chance"] = (1 - tilted_chance) / _COMPONENTS
     components["final"] = (splits.size + splits.bulk_points)[chosen]
-    components["share"] = np.minimum(splits.size[chosen] / components["final"], 0.999)
+    components["share"] = splits.size[chosen] / components["final"]
     components["spread"] = np.minimum(splits.spread[chosen], _WIDEST)
     components["excess"] = splits.bulk_excess[chosen]
-    return components
-
-
-def mixture_for(question: Question, components: NDArray[np.void], gain: float = 1.0) -> Clump:
-    return make_clump(tilted.proposal_for(question, gain), components, question.model.sides, question.capacity)
+    return _stretched(components, "share", 1)
 
 
 def _stretched(components: NDArray[np.void], name: str, factor: float) -> NDArray[np.void]:
     changed = components.copy()
     changed[name] *= factor
-    changed["share"] = np.minimum(changed["share"], 0.999)
+    changed["share"] = np.minimum(changed["share"], 0.999)  # Every place keeps some density.
     return changed
 
 
-def tuned_components(question: Question, pilot: Rng, gain: float = 1.0) -> NDArray[np.void]:
-    """The mean-field picture errs by a few per cent, which only a large clump feels. Pilot runs correct that."""
-    components = _first_components(question)
-    if clump_points(components) <= SMALL_CLUMP and question.record.counts_edges:
-        return components
-    count = pilot_size(2 * question.model.mean_points) // 2 + 2
-    for name, step in _SEARCH:
-        options = [_stretched(components, name, step**power) for power in (0, -1, 1)]
-        runs = [log_weights(question, mixture_for(question, option, gain), pilot, count) for option in options]
-        components = options[int(steadiness(np.array(runs)).argmax())]
-    return components
+def _sampler(question: Question, steering: Steering, components: NDArray[np.void]) -> Sampler:
+    points = float(np.median(components["share"] * components["final"]))
+    centres = Lattice(question.model.space, _SPACING / math.sqrt(max(points / _SMALL_CLUMP, 1)))
+    return crossing_sampler(
+        question, lambda: Clump(steering, components, centres, question.capacity), clump_points=points
+    )
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
-    gain = tilted.gain_for(question, pilot)
-    components = tuned_components(question, pilot, gain)
+    """The mean-field picture errs by a few per cent. Pilot runs correct that for triangles and for large clumps."""
+    steering, components = tilted.tuned_steering(question, pilot), _first_components(question)
+    sampler, count = _sampler(question, steering, components), pilot_size(2 * question.model.mean_points) // 2 + 2
+    if sampler.settings["clump_points"] <= _SMALL_CLUMP and question.definition.counts_edges:
+        return sampler
+    for name, step in _SEARCH:
+        options = [_stretched(components, name, step**power) for power in (0, -1, 1)]
+        runs = [_sampler(question, steering, option).draw(pilot, count) for option in options]
+        components = options[int(steadiness(np.array(runs)).argmax())]
+    return _sampler(question, steering, components)
 
-    def draw(rng: Rng, count: int) -> NDArray[np.float64]:
-        return log_weights(question, mixture_for(question, components, gain), rng, count)
 
-    return Sampler(draw, {"clump_points": clump_points(components)})
+METHOD = Method(
+    needs=f"the upper tail of {tilted.METHOD.needs}, or that of triangles with an intensity",
+    supports=has_droplets,
+    work=times_plain_work(10),
+    prepare=prepare,
+    draws_graphs=True,
+)

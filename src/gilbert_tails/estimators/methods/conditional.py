@@ -1,12 +1,14 @@
-"""Conditional Monte Carlo (the preprint's Section 3): draw the locations, integrate out their number."""
+"""Conditional Monte Carlo (Hirsch, Moka, Taimre and Kroese, Section 3): draw places, integrate out their number."""
 
-from functools import partial
+from gilbert_tails.estimators.crossing import crossing_sampler
+from gilbert_tails.estimators.method import Method, plain_work
+from gilbert_tails.kernels.crossing import Proposal
 
-from gilbert_tails.estimators.crossing import log_weights
-from gilbert_tails.estimators.sampler import Rng, Sampler
-from gilbert_tails.kernels.proposals.uniform import Uniform
-from gilbert_tails.model.question import Question
-
-
-def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
-    return Sampler(partial(log_weights, question, Uniform()))
+METHOD = Method(
+    needs="a Poisson number of points and a statistic that only grows with them",
+    supports=lambda question: question.definition.grows and question.model.count.varies,
+    work=plain_work,
+    prepare=lambda question, *_: crossing_sampler(question, Proposal),
+    bounded=True,
+    draws_graphs=True,
+)

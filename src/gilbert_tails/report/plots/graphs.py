@@ -45,7 +45,7 @@ def plot(rows: list[Row]) -> Figure:
         axes.set(xlim=(0, width), ylim=(0, height), aspect="equal", xticks=[], yticks=[])
         axes.spines[:].set(visible=True, color="0.6")
         if len(rows) > 1:
-            typical = row["method"] == "crude" and parse_event(row["event"]).record.counts_edges
+            typical = row["method"] == "crude" and parse_event(row["event"]).definition.counts_edges
             event = "typical" if typical else series.label(row, ["event"])
             setting = series.label(row, ["intensity", "points", *series.varying(rows, ["boundary"])])
             axes.set_title(f"{event}, {setting}")

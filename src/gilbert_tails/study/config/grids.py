@@ -15,6 +15,7 @@ from gilbert_tails.study.cases import Case
 from gilbert_tails.study.config import patterns
 from gilbert_tails.study.config.keys import Config, Experiment, Grid
 from gilbert_tails.study.config.reading import RIVALS
+from gilbert_tails.tasks import check_case
 
 MAX_CASES = 5_000
 # Each key that takes a list, with the field of a case that it fills.
@@ -31,10 +32,6 @@ _AXES = {
 _DEFAULTS = {"boundaries": (OPEN,), "radii": (1.0,), "methods": (registry.AUTO,), "samples": (None,), "gamma": None}
 _EXAMPLES = {"windows": "[20x20]", "intensities": "[2]", "events": "[edges < 0.8*mean]"}
 _QUANTILES = {"events": ("edges <= mean",), "methods": ("crude",), "gamma": None}
-_METHODS = {
-    "picture": ("crude", "sweep", "conditional", "tilted", "clump", "planted"),
-    "as_printed": ("exact", "conditional", "thinning"),
-}
 _OWN_KEYS = {"levels": "quantiles", "replications": "coverage", "reference": "coverage"}
 
 
@@ -141,19 +138,8 @@ def _ids(name: str, measure: str, cases: list[Case]) -> list[str]:
 def _check(measure: str, case: Case) -> None:
     question, method = case.question, case.method
     registry.check(question, method, case.gamma)
-    if method not in _METHODS.get(measure, registry.NAMES):
-        raise InputError(f"the methods for {measure} are {', '.join(_METHODS[measure])}")
     if measure in ("convergence", "coverage", "picture") and registry.is_exact(question, method):
         raise InputError(f"'{case.event}' is known exactly, which leaves no {measure} to show")
     if measure in ("coverage", "picture") and case.samples > 10**6:
         raise InputError(f"{measure} takes at most 1e6 samples")
-    if measure == "picture" and question.model.dimension > 2:
-        raise InputError("pictures show a line or the plane")
-    if measure == "quantiles" and not question.model.mean_edges:
-        raise InputError("a single point has no edges, and so no quantiles; give more points")
-    if measure == "as_printed":
-        if question.model.space.periodic or not question.model.count.varies:
-            raise InputError("the preprint's formulas are for an intensity and an open boundary")
-        theorem = (question.statistic, question.lower, question.limit) == ("missing_edges", True, 1)
-        if question.certainty is not None or (method == "exact" and not (theorem and question.model.sides[0] >= 2)):
-            raise InputError("the preprint has no formula for this; its Theorem 5 is for a line of at least 2 radii")
+    check_case(measure, case)

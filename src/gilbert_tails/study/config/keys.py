@@ -12,9 +12,8 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.estimators import registry
 from gilbert_tails.model.events import parse_event
-from gilbert_tails.model.model import MAX_POINTS
-from gilbert_tails.model.spaces import SPACES
-from gilbert_tails.model.statistics import STATISTICS_AND_WORDS
+from gilbert_tails.model.model import MAX_POINTS, SPACES
+from gilbert_tails.statistics.registry import names_and_aliases
 from gilbert_tails.study.config.reading import Document, plain_numbers
 from gilbert_tails.tasks import MEASURES
 
@@ -156,8 +155,8 @@ class PatternKeys(Strict):
 
     data: Text | None = Field(default=None, description="For p_values: a CSV, TSV or parquet file of points.")
     origin: Items | None = Field(default=None, description="For p_values: the window's lowest corner, such as [0, -1].")
-    statistic: Annotated[str, BeforeValidator(lambda v: values.choice(v, "statistic", STATISTICS_AND_WORDS))] = Field(
-        default="edges", description="For p_values: what is measured.", examples=list(STATISTICS_AND_WORDS)
+    statistic: Annotated[str, BeforeValidator(lambda v: values.choice(v, "statistic", names_and_aliases()))] = Field(
+        default="edges", description="For p_values: what is measured.", examples=names_and_aliases()
     )
     columns: Items | None = Field(default=None, description="For p_values: the coordinates, by name or number.")
     decimal: Text | None = Field(default=None, description="For p_values: point or comma, if the file is ambiguous.")

@@ -9,14 +9,14 @@ from gilbert_tails.estimators import stopping
 from gilbert_tails.estimators.conclusion import conclude
 from gilbert_tails.estimators.streams import Run
 from gilbert_tails.estimators.summary import Summary
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows, to_table
 from gilbert_tails.study.cases import Sampling
 
 _MOMENTS = [field.name for field in dataclasses.fields(Summary) if field.name != "log_largest"]
 
 
-def sample(place: Place, settings: Sampling, run_type: type[Run] = Run) -> list[Any]:
+def sample(job_files: JobFiles, settings: Sampling, run_type: type[Run] = Run) -> list[Any]:
     rows: list[Row] = []
     for piece in settings.pieces:
         case = piece.case
@@ -46,9 +46,9 @@ def _accumulate(rows: Iterable[Row]) -> Iterator[tuple[Row, Summary]]:
         yield row, totals[row["case"]]
 
 
-def running_totals(place: Place) -> Iterator[tuple[Row, Summary]]:
+def running_totals(job_files: JobFiles) -> Iterator[tuple[Row, Summary]]:
     """Shards are read one at a time."""
-    return _accumulate(row for file in place.inputs for row in read_rows(place.folder / file))
+    return _accumulate(row for file in job_files.inputs for row in read_rows(job_files.folder / file))
 
 
 def readings(rows: list[Row], settings: Sampling) -> Iterator[tuple[str, tuple[float, float]]]:

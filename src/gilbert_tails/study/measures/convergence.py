@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import to_table
 from gilbert_tails.study.cases import Merging
 from gilbert_tails.study.measures.blocks import running_totals
@@ -11,10 +11,10 @@ from gilbert_tails.study.measures.probability import COLUMNS, estimate_row
 _GROWTH = 1.15  # between rows, which a logarithmic axis spaces evenly
 
 
-def merge(place: Place, settings: Merging) -> list[Any]:
+def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
     cases = {case.id: case for case in settings.cases}
     rows: dict[str, list[dict[str, Any]]] = {name: [] for name in cases}
-    for block, total in running_totals(place):
+    for block, total in running_totals(job_files):
         case, earlier = cases[block["case"]], rows[block["case"]]
         if not earlier or total.samples >= min(_GROWTH * earlier[-1]["samples"], case.samples):
             row = estimate_row(case, settings.seed, (block, total))

@@ -6,13 +6,13 @@ from gilbert_tails.errors import InputError
 from gilbert_tails.estimators.conclusion import binomial_interval, conclude
 from gilbert_tails.estimators.streams import Run, stream
 from gilbert_tails.estimators.summary import summarise
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows, to_table
 from gilbert_tails.study.cases import Merging, Sampling
 from gilbert_tails.study.estimates import most_precise
 
 
-def sample(place: Place, settings: Sampling) -> list[Any]:
+def sample(job_files: JobFiles, settings: Sampling) -> list[Any]:
     seed, rows = settings.seed, []
     for piece in settings.pieces:
         case = piece.case
@@ -28,12 +28,12 @@ def sample(place: Place, settings: Sampling) -> list[Any]:
     return [to_table(rows)]
 
 
-def merge(place: Place, settings: Merging) -> list[Any]:
-    *shards, reference_file = place.inputs
-    references = most_precise(read_rows(place.folder / reference_file))
+def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
+    *shards, reference_file = job_files.inputs
+    references = most_precise(read_rows(job_files.folder / reference_file))
     runs: dict[str, list[Row]] = {case.id: [] for case in settings.cases}
     for file in shards:
-        for row in read_rows(place.folder / file):
+        for row in read_rows(job_files.folder / file):
             runs[row["case"]].append(row)
     rows = []
     for case in settings.cases:

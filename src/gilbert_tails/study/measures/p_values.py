@@ -12,17 +12,17 @@ from gilbert_tails.patterns.api import p_values
 from gilbert_tails.patterns.pattern import load_pattern
 from gilbert_tails.patterns.plot import MOST_EDGES, strongest
 from gilbert_tails.store.files import file_digest
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows, to_table
 from gilbert_tails.study.cases import Merging, Sampling
 
 _NOT_OF_THE_SAMPLES = {"underflow", "ties", "rounding", "duplicates", "header"}  # among the codes of warnings
 
 
-def sample(place: Place, settings: Sampling) -> list[Any]:
+def sample(job_files: JobFiles, settings: Sampling) -> list[Any]:
     assert settings.pattern
     arguments = dataclasses.asdict(settings.pattern)
-    file = place.sources / arguments.pop("data")
+    file = job_files.sources / arguments.pop("data")
     rows = p_values(file, radius=arguments.pop("radii"), seed=settings.seed, **arguments)
     return [to_table([row.to_dict() | {"data_sha256": file_digest(file)} for row in rows])]
 
@@ -35,13 +35,13 @@ def readings(rows: list[Row], settings: Sampling) -> Iterator[tuple[str, tuple[f
             yield f"p_{tail} at {row['radius']}", (row[f"log10_p_{tail}"] * math.log(10), row[f"p_{tail}_rel_error"])
 
 
-def merge(place: Place, settings: Merging) -> list[Any]:
+def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
     """This measures the data file again, so that every audit ties the rows to it without sampling."""
     assert settings.pattern
-    case, experiment = settings.pattern, place.outputs[0].removeprefix("experiments/").removesuffix(".parquet")
-    file = place.sources / case.data
+    case, experiment = settings.pattern, job_files.outputs[0].removeprefix("experiments/").removesuffix(".parquet")
+    file = job_files.sources / case.data
     pattern = load_pattern(file, case.window, case.origin, case.columns, case.decimal)
-    rows = read_rows(place.folder / place.inputs[0])
+    rows = read_rows(job_files.folder / job_files.inputs[0])
     # Each number of the sentence stands between bars as `index:field`, so that the report can print it traced.
     sentence = wording.conclusion(rows, lambda row, field: f"|{rows.index(dict(row))}:{field}|")
     shared: dict[str, Any] = {
@@ -54,12 +54,12 @@ def merge(place: Place, settings: Merging) -> list[Any]:
     shared |= {"conclusion": sentence.split("|")}
     merged = []
     for radius, row in zip(case.radii, rows, strict=True):
-        joined, _ = graph.observed_graphs(pattern, radius, case.boundary == "torus")
-        measured = (file_digest(file), joined.points, radius, graph.value_of(case.statistic, joined))
+        joined, points = graph.observed_edges(pattern, radius, case.boundary)[0], len(pattern.exact)
+        measured = (file_digest(file), points, radius, graph.value_of(case.statistic, points, joined))
         if measured != (row["data_sha256"], row["points"], row["radius"], row["observed"]):
-            raise InputError(f"{place.inputs[0]} does not describe the points of {case.data}")
-        merged.append({"id": f"{experiment}/radius{values.show(radius)}", **shared, **row, "edges": len(joined.pairs)})
+            raise InputError(f"{job_files.inputs[0]} does not describe the points of {case.data}")
+        merged.append({"id": f"{experiment}/radius{values.show(radius)}", **shared, **row, "edges": len(joined)})
         if row is strongest(rows):
-            pairs = joined.pairs.tolist() if len(joined.pairs) <= MOST_EDGES else []
+            pairs = joined.tolist() if len(joined) <= MOST_EDGES else []
             merged[-1] |= {"coordinates": pattern.points.tolist(), "pairs": sorted(pairs)}
     return [to_table(merged)]

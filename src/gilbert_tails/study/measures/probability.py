@@ -8,7 +8,7 @@ from gilbert_tails import values
 from gilbert_tails.estimators.conclusion import conclude, exactly
 from gilbert_tails.estimators.summary import Summary
 from gilbert_tails.model import closed_forms
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, to_table
 from gilbert_tails.study.cases import Case, Merging
 from gilbert_tails.study.measures.blocks import running_totals
@@ -77,10 +77,10 @@ def estimate_row(case: Case, seed: int, sampled: tuple[Row, Summary] | None) -> 
     return {name: row[name] for name in COLUMNS}
 
 
-def estimate_rows(place: Place, settings: Merging) -> list[Row]:
-    final = {row["case"]: (row, total) for row, total in running_totals(place)}
+def estimate_rows(job_files: JobFiles, settings: Merging) -> list[Row]:
+    final = {row["case"]: (row, total) for row, total in running_totals(job_files)}
     return [estimate_row(case, settings.seed, final.get(case.id)) for case in settings.cases]
 
 
-def merge(place: Place, settings: Merging) -> list[Any]:
-    return [to_table(estimate_rows(place, settings), COLUMNS)]
+def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
+    return [to_table(estimate_rows(job_files, settings), COLUMNS)]

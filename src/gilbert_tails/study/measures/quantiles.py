@@ -8,23 +8,28 @@ import numpy as np
 from scipy.special import bdtrik
 
 from gilbert_tails import values
+from gilbert_tails.errors import InputError
 from gilbert_tails.estimators.conclusion import CONFIDENCE
+from gilbert_tails.estimators.methods.crude import edge_counts
 from gilbert_tails.estimators.streams import block_size, stream
-from gilbert_tails.store.jobs import Place
+from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows, to_table
 from gilbert_tails.study.cases import Case, Merging, Sampling
 
 
-def sample(place: Place, settings: Sampling) -> list[Any]:
-    from gilbert_tails.estimators.methods.crude import edge_counts  # Merging needs no compiler.
+def check(case: Case) -> None:
+    if not case.question.model.mean_edges:
+        raise InputError("a single point has no edges, and so no quantiles; give more points")
 
+
+def sample(job_files: JobFiles, settings: Sampling) -> list[Any]:
     rows = []
     for piece in settings.pieces:
         question = piece.case.question
         size, histogram = block_size(question), Counter[int]()
         for start in range(piece.start, piece.stop, size):
             rng = stream(settings.seed, f"{question.identity} quantiles", start // size)
-            histogram.update(edge_counts(question.model, rng, min(size, piece.stop - start))[0].tolist())
+            histogram.update(edge_counts(question.model, rng, min(size, piece.stop - start)).tolist())
         rows += [{"case": piece.case.id, "edges": edges, "count": histogram[edges]} for edges in sorted(histogram)]
     return [to_table(rows)]
 
@@ -37,10 +42,10 @@ def readings(rows: list[Row], settings: Sampling) -> Iterator[tuple[str, tuple[f
             yield name, (np.average(edges, weights=counts), np.sqrt(np.cov(edges, fweights=counts) / counts.sum()))
 
 
-def merge(place: Place, settings: Merging) -> list[Any]:
+def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
     histograms = {case.id: Counter[int]() for case in settings.cases}
-    for file in place.inputs:
-        for row in read_rows(place.folder / file):
+    for file in job_files.inputs:
+        for row in read_rows(job_files.folder / file):
             histograms[row["case"]][row["edges"]] += row["count"]
     seed, levels = settings.seed, settings.levels or ()
     rows = [row for case in settings.cases for row in _rows(case, seed, levels, histograms[case.id])]

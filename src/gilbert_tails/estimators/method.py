@@ -1,0 +1,86 @@
+"""The interface of a method, and what the pilot runs of all methods share."""
+
+import functools
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import numpy as np
+
+from gilbert_tails.jit.structs import Floats, Rng
+from gilbert_tails.model.question import Question
+
+T = TypeVar("T")
+# Work is counted in uniform points: 1 is what it costs to draw a point and count its edges, about 15 ns.
+_PILOT_POINTS = 400_000  # in one pilot run, so that tuning takes hundredths of a second
+_LONGEST_PILOT = 2000  # samples, which give a relative variance of 1 to within about 10%
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """`draw(rng, count)` returns the logarithms of independent, unbiased samples. Threads may share it."""
+
+    draw: Callable[[Rng, int], Floats]
+    settings: dict[str, float] = field(default_factory=dict)
+    # For pictures: one sample's logarithm, and points whose graph is in the event unless that sample is 0.
+    draw_graph: Callable[[Rng], tuple[float, Floats]] | None = None
+    work: float = 0.0  # of one sample. Unless the pilot run has counted it, `Run` fills in what the method declares.
+    resumes: bool = True  # Two draws from a stream give the same samples as one draw of them all.
+
+
+@dataclass(frozen=True)
+class Method:
+    needs: str  # for the message that refuses a question
+    supports: Callable[[Question], bool]
+    work: Callable[[Question], float]  # of one sample, as far as that can be told before a pilot run
+    prepare: Callable[[Question, Rng, float | None], Sampler]  # from a stream for pilot runs, and gamma
+    takes_gamma: bool = False
+    bounded: bool = False  # No sample exceeds 1.
+    draws_graphs: bool = False  # Its samplers have `draw_graph`.
+
+
+def plain_work(question: Question) -> float:
+    """Of one sample of uniform points. Setting it up costs about 10 points, and 10 neighbours as much as a point."""
+    model, statistic = question.model, question.definition
+    degree = 2 * model.mean_edges / (model.mean_points or 1)
+    points = question.capacity if statistic.grows and not question.lower else model.mean_points + 10
+    return max(points, 1) * (1 + degree / 10) * statistic.cost
+
+
+def times_plain_work(factor: float) -> Callable[[Question], float]:
+    """A factor is the cost of a point beside that of `conditional`, rounded up, in the benchmark's scaling table."""
+    return lambda question: factor * plain_work(question)
+
+
+def per_thread(make: Callable[[], T]) -> Callable[[], T]:
+    """Each thread makes its own once. In a large window, fresh memory would cost as much as several samples."""
+    made = functools.cache(lambda thread: make())
+    return lambda: made(threading.get_ident())
+
+
+def pilot_size(work: float) -> int:
+    """The number of samples in a pilot run, if each has this work and an overhead of 20 points."""
+    return int(np.clip(_PILOT_POINTS / (work + 20), 2, _LONGEST_PILOT))
+
+
+def steadiness(runs: Floats) -> Floats:
+    """A score for each row of log samples, where all rows have the same mean.
+
+    The mean square root is then largest for the least spread. Unlike the variance, it does not flatter a sampler
+    whose large values the pilot run has missed.
+    """
+    return np.asarray(np.logaddexp.reduce(runs / 2, axis=1))
+
+
+def tune(sampler_at: Callable[[float], Sampler], extreme: float, pilot: Rng, count: int) -> float:
+    """The parameter between 0 and `extreme` whose samples vary least, from a parabola through five pilot runs.
+
+    Pilot samples enter no estimate, so the choice adds no bias.
+    """
+    shares = np.linspace(0, 1, 5)
+    runs = np.array([sampler_at(share * extreme).draw(pilot, count) for share in shares])
+    if not np.isfinite(runs.max(axis=1)).all():
+        return extreme / 2
+    fine = np.linspace(0, 1, 21)
+    return float(fine[np.polyval(np.polyfit(shares, steadiness(runs), 2), fine).argmax()]) * extreme

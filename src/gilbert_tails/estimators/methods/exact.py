@@ -1,0 +1,14 @@
+"""Closed forms, as a method whose samples are all equal. `estimate()` draws none of them."""
+
+import numpy as np
+
+from gilbert_tails.estimators.method import Method, Sampler
+from gilbert_tails.model.closed_forms import log_probability
+
+METHOD = Method(
+    needs="a closed form, such as that for at most one edge or missing edge on a line, or for a fixed number of "
+    "points on a line to be connected",
+    supports=lambda question: log_probability(question) is not None,
+    work=lambda question: 1.0,
+    prepare=lambda question, *_: Sampler(lambda _, count: np.full(count, log_probability(question))),
+)

@@ -1,1 +1,0 @@
-"""Ways to draw the next point, one a module (see `interfaces`)."""

@@ -1,1 +1,0 @@
-"""Graph statistics, updated as points are added: one a module (see `interfaces`)."""

@@ -1,0 +1,81 @@
+"""A torus: a box whose opposite faces are glued together along seams."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+from gilbert_tails.errors import InputError
+from gilbert_tails.jit.structs import Point, Rng, inline, replaced
+from gilbert_tails.spaces.box import GRID_AXES, Box
+
+
+class Torus(Box):
+    periodic, seam_bits, cuts = True, GRID_AXES, 2
+
+    def __init__(self, sides: Sequence[float]) -> None:
+        super().__init__(sides)
+        if min(sides) < 2:
+            raise InputError(
+                f"each side of a torus must be at least twice the radius, not {min(sides):.12g} times: "
+                "a point's ball would wrap around and overlap itself. Lengthen the side or lower the radius"
+            )
+
+    @inline
+    def point_around(self, rng: Rng, centre: Point) -> Point:
+        return self.random_step(rng, centre, 1.0)
+
+    @inline
+    def fold(self, point: Point) -> Point:
+        for axis in range(len(point)):
+            side = self.sides[axis]
+            point = replaced(point, axis, point[axis] + side * ((point[axis] < 0) - (point[axis] > side)))
+        return point
+
+    @inline
+    def clip(self, axis: int, low: float, high: float) -> tuple[float, float]:
+        """An interval that would overlap itself loses the same at both ends."""
+        overlap = max(high - low - self.sides[axis], 0.0)
+        return low + overlap / 2, high - overlap / 2
+
+    @inline
+    def period(self, axis: int) -> float:
+        return self.sides[axis]
+
+    @inline
+    def offset(self, axis: int, start: float, end: float) -> float:
+        step, side = end - start, self.sides[axis]
+        return step - math.copysign(side, step) * (2 * abs(step) > side)
+
+    @inline
+    def seams(self, point: Point) -> int:
+        seams = 0
+        for axis in range(min(len(point), GRID_AXES)):  # The margin allows for rounding.
+            seams |= (min(point[axis], self.sides[axis] - point[axis]) <= 1 + 1e-7) << axis
+        return seams
+
+    @inline
+    def image(self, point: Point, seams: int) -> Point:
+        for axis in range(min(len(point), GRID_AXES)):
+            side = self.sides[axis] * (seams >> axis & 1)
+            point = replaced(point, axis, point[axis] + (side if 2 * point[axis] < side else -side))
+        return point
+
+    @inline
+    def ball_at(self, point: Point) -> float:
+        return self.whole_ball
+
+    @property
+    def diameter(self) -> float:
+        return math.hypot(*self.sides) / 2
+
+    @cached_property
+    def pair_chance(self) -> float:
+        return 1.0 if self.complete else self.whole_ball / self.volume
+
+    @property
+    def ball_variance(self) -> float:
+        return 0.0
+
+    @property
+    def _packing_volume(self) -> float:
+        return self.volume

@@ -1,0 +1,1 @@
+"""Graph statistics: a module for each, and the algorithms that several of them share."""

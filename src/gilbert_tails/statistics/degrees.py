@@ -1,0 +1,49 @@
+"""The base of statistics that depend on the degrees alone."""
+
+import numpy as np
+
+from gilbert_tails.jit.structs import inline
+from gilbert_tails.spaces.box import Box
+from gilbert_tails.statistics.graph import Graph
+from gilbert_tails.statistics.statistic import Statistic
+
+
+class DegreeStatistic(Statistic):
+    def __init__(self, capacity: int, limit: int) -> None:
+        super().__init__(capacity, limit)
+        self.degrees = np.empty(capacity, np.int32)
+        self.histogram = np.empty(capacity + 1, np.int32)  # how many points have each degree
+
+    @staticmethod
+    def most(points: int, space: Box) -> int:
+        return max(points - 1, 0)
+
+    def remembers(self, value: int) -> bool:
+        return True
+
+    def reset(self) -> None:
+        self.histogram[:] = 0
+
+    @inline
+    def add(self, graph: Graph, index: int, degree: int) -> None:
+        self.degrees[index] = degree
+        self._count_edges(graph, degree, 1)
+
+    @inline
+    def remove(self, graph: Graph, index: int, degree: int) -> None:
+        self._count_edges(graph, degree, -1)
+
+    @inline
+    def _count_edges(self, graph: Graph, degree: int, step: int) -> None:
+        self.histogram[degree] += step
+        for other in graph.found[:degree]:
+            self.histogram[self.degrees[other]] -= 1
+            self.degrees[other] += step
+            self.histogram[self.degrees[other]] += 1
+
+    @inline
+    def neighbours_of_degree(self, graph: Graph, degree: int, wanted: int) -> int:
+        count = 0
+        for other in graph.found[:degree]:
+            count += self.degrees[other] == wanted
+        return count

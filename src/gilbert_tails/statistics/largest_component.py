@@ -1,0 +1,39 @@
+"""The number of points in the largest connected component."""
+
+from typing import Any
+
+from gilbert_tails.spaces.box import Box
+from gilbert_tails.statistics.connectivity import ComponentStatistic
+from gilbert_tails.statistics.graph import Graph
+from gilbert_tails.statistics.statistic import largest_group
+
+
+class LargestComponent(ComponentStatistic):
+    @staticmethod
+    def least(points: int, space: Box) -> int:
+        return largest_group(points, space.most_apart)
+
+    @staticmethod
+    def most(points: int, space: Box) -> int:
+        return points
+
+    def gain(self, graph: Graph, degree: int, value: int) -> int:
+        return max(self.touched(graph, degree)[1] + 1 - value, 0)
+
+    def loss(self, graph: Graph, degree: int, value: int) -> int:
+        largest = value
+        while largest and not self.histogram[largest]:
+            largest -= 1
+        return value - largest
+
+    def forbid(self, grid: Any, index: int, degree: int, value: int, proposal: Any) -> None:
+        """No point may touch a component that is at the limit, or join two that would exceed it together."""
+        own, member, limit = self.size_at(index), index, self.limit
+        for _ in range(own if own + value >= limit else 0):
+            if own == limit:
+                proposal.block(grid, (member,))
+            else:
+                for other in grid.scratch[: grid.nearby(member)]:
+                    if limit - own <= self.size_at(other) < limit and self.labels[other] != self.labels[index]:
+                        proposal.block(grid, (member, other))
+            member = self.following[member]

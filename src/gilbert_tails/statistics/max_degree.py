@@ -1,0 +1,37 @@
+"""The largest degree."""
+
+from typing import Any
+
+from gilbert_tails.spaces.box import Box
+from gilbert_tails.statistics.degrees import DegreeStatistic
+from gilbert_tails.statistics.graph import Graph
+from gilbert_tails.statistics.statistic import Cause, largest_group
+
+
+class MaxDegree(DegreeStatistic):
+    meanings = ("regular", "clustered")
+
+    @staticmethod
+    def least(points: int, space: Box) -> int:
+        return max(largest_group(points, space.most_apart) - 1, 0)
+
+    @staticmethod
+    def causes(lower: bool, limit: int) -> list[Cause]:
+        return [] if lower else [Cause("star", limit + 2)]
+
+    def gain(self, graph: Graph, degree: int, value: int) -> int:
+        return max(degree - value, min(self.neighbours_of_degree(graph, degree, value), 1))
+
+    def loss(self, graph: Graph, degree: int, value: int) -> int:
+        largest = value
+        while largest and not self.histogram[largest]:
+            largest -= 1
+        return value - largest
+
+    def forbid(self, grid: Any, index: int, degree: int, value: int, proposal: Any) -> None:
+        """No point may touch one whose degree is at the limit."""
+        if degree == self.limit:
+            proposal.block(grid, (index,))
+        for other in grid.found[:degree]:
+            if self.degrees[other] == self.limit:
+                proposal.block(grid, (other,))

@@ -1,0 +1,28 @@
+"""The smallest degree."""
+
+from gilbert_tails.spaces.box import Box
+from gilbert_tails.statistics.degrees import DegreeStatistic
+from gilbert_tails.statistics.graph import Graph
+from gilbert_tails.statistics.statistic import Cause
+
+
+class MinDegree(DegreeStatistic):
+    grows = False
+
+    @staticmethod
+    def least(points: int, space: Box) -> int:
+        return max(points - 1, 0) if space.complete else 0
+
+    @staticmethod
+    def causes(lower: bool, limit: int) -> list[Cause]:
+        return [Cause("star", 1, limit + 1, sparse=True)] if lower else []
+
+    def gain(self, graph: Graph, degree: int, value: int) -> int:
+        raises_all = self.neighbours_of_degree(graph, degree, value) == self.histogram[value]
+        return min(degree - value, int(raises_all))
+
+    def loss(self, graph: Graph, degree: int, value: int) -> int:
+        smallest = max(value - 1, 0)
+        while graph.count and not self.histogram[smallest]:
+            smallest += 1
+        return value - smallest
