@@ -146,12 +146,15 @@ class Clump(Tilted):
                 common, log_common = 1.0, log_common + math.log(common)
             if not self._fill_densities(grid, spot, spread, grid.point(index)):
                 continue
-            for row in range(slabs * rows):
-                gain = share * grid.space.volume / bulk * self.densities[0, row // rows] * self.densities[1, row % rows]
-                for centre in range(row * columns, (row + 1) * columns):
-                    products[centre] *= 1 + gain * self.densities[2, centre - row * columns]
-                    if products[centre] > 1e200:
-                        products[centre], logs[centre] = 1.0, logs[centre] + math.log(products[centre])
+            gain, densities, centre = share * grid.space.volume / bulk, self.densities, 0
+            for slab in range(slabs):
+                for row in range(rows):
+                    row_gain = gain * densities[0, slab] * densities[1, row]
+                    for column in range(columns):
+                        products[centre] *= 1 + row_gain * densities[2, column]
+                        if products[centre] > 1e200:
+                            products[centre], logs[centre] = 1.0, logs[centre] + math.log(products[centre])
+                        centre += 1
         total = -math.inf
         for centre in range(slabs * rows * columns):
             total = np.logaddexp(total, logs[centre] + math.log(products[centre]))

@@ -18,6 +18,7 @@ from gilbert_tails.statistics.graph import Graph
 _CELL_BITS = 13  # 16-bit coordinates wrap around every 8 cells, so their precision is the same in any window.
 _FAR = 0x8000  # An empty slot lies four cells away along the first axis, which is as far as 16 bits allow.
 _NONE = -1
+_CACHED_SLOTS = 1 << 16  # With their entries, so many slots fill half a megabyte, which a core's own cache holds.
 _NEARBY = 1.5  # The balls of two points that lie farther apart share less than 15% of their area.
 Packed = tuple[int, ...]  # two 16-bit coordinates in each word
 
@@ -175,14 +176,18 @@ class Grid(Graph):
         rank = self.filled[cell]
         self.filled[cell] = rank + 1
         slot = cell * self.room + rank if rank < self.room else self._take_pool_slot(cell, rank, packed[0] ^ _FAR)
-        self.places[entry], self.pending[self.pending_count] = slot, entry
-        self.pending_count += 1
+        self.places[entry] = slot
+        if len(self.filled) * self.room < _CACHED_SLOTS:
+            self.entries[slot] = entry
+        else:
+            self.pending[self.pending_count] = entry
+            self.pending_count += 1
         for plane in range(len(packed)):
             self.slots[self._word(slot, plane)] = packed[plane]
 
     @inline
     def _catch_up(self) -> None:
-        """Counting seldom needs `entries`, so they are written late. Their cache misses then overlap."""
+        """Counting seldom needs `entries`, so a large grid writes them late. Their cache misses then overlap."""
         for entry in self.pending[: self.pending_count]:
             self.entries[self.places[entry]] = entry
         self.pending_count = 0

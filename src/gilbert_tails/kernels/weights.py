@@ -82,7 +82,7 @@ class Weights(Struct):
         """Apply the footprint of the ball around a point, and around each of its images."""
         lattice, place = self.lattice, 0
         cell, lifted = lattice.cell_of(point), lattice.lift(point)
-        for axis in range(AXES):
+        for axis in range(lattice.first_axis(), AXES):
             within = lifted[axis] * lattice.densities[axis] - cell[axis]
             place = place * _PLACES + min(int(within * _PLACES), _PLACES - 1)
         seams = lattice.space.seams(point)
@@ -125,12 +125,12 @@ class Weights(Struct):
     @inline
     def _common_cells(self, grid: Grid, members: Members, anchor: Point, axis: int) -> range:
         """Those that lie wholly within 1 of every member along one axis."""
+        if axis < self.lattice.first_axis():
+            return range(1)
         low, high, density = -math.inf, math.inf, self.lattice.densities[axis]
         for member in members:
             coordinate = self._beside(grid, member, anchor)[axis]
             low, high = max(low, coordinate - 1), min(high, coordinate + 1)
-        if density == 0:
-            return range(1)
         return range(int(max(low * density + 1, 0.0)), min(int(high * density), self.lattice.shape[axis]))
 
     @inline

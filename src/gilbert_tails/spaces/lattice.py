@@ -27,16 +27,20 @@ class Lattice(Struct):
     def lift(self, point: Point) -> Point:
         """A point's coordinates on the lattice's axes."""
         lifted: Point = (0.0, 0.0, 0.0)
-        tiled = min(len(point), AXES)
-        for axis in range(tiled):
-            lifted = replaced(lifted, AXES - tiled + axis, point[axis])
+        for axis in range(self.first_axis(), AXES):
+            lifted = replaced(lifted, axis, point[axis - self.first_axis()])
         return lifted
+
+    @inline
+    def first_axis(self) -> int:
+        """The first that the window has. The compiler knows it, and drops all work on those before."""
+        return max(AXES - len(self.space.sides), 0)
 
     @inline
     def cell_of(self, point: Point) -> Cell:
         lifted = self.lift(point)
         cell: Cell = (0, 0, 0)
-        for axis in range(AXES):
+        for axis in range(self.first_axis(), AXES):
             cell = replaced(cell, axis, min(int(lifted[axis] * self.densities[axis]), self.shape[axis] - 1))
         return cell
 
@@ -56,6 +60,8 @@ class Lattice(Struct):
     @inline
     def inside(self, cell: Cell, axis: int, steps: int) -> range:
         """The cells of the window that lie at most so many steps from a cell, along one axis."""
+        if axis < self.first_axis():
+            return range(1)
         return range(max(cell[axis] - steps, 0), min(cell[axis] + steps + 1, self.shape[axis]))
 
     @inline
@@ -68,9 +74,8 @@ class Lattice(Struct):
     def point_in(self, rng: Rng, cell: Cell) -> Point:
         """A uniform point of a cell."""
         point, sides = self.space.uniform_point(rng), self.space.sides
-        tiled = min(len(point), AXES)
-        for axis in range(tiled):
-            lifted = AXES - tiled + axis
+        for lifted in range(self.first_axis(), AXES):
+            axis = lifted - self.first_axis()
             position = (cell[lifted] * sides[axis] + point[axis]) / self.shape[lifted]
             point = replaced(point, axis, min(position, sides[axis]))
         return point

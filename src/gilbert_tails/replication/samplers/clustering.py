@@ -47,14 +47,15 @@ class Clustering(Proposal):
 
     @inline
     def observe(self, state: State, index: int, degree: int) -> None:
-        bins, cell = self.bins, self.bins.cell_of(state.grid.point(index))
+        bins, cell, levels = self.bins, self.bins.cell_of(state.grid.point(index)), self.urn.levels
+        columns, started = bins.around(cell, 2, _STEPS), index >= self.start
         for slab in bins.around(cell, 0, _STEPS):
             for row in bins.around(cell, 1, _STEPS):
-                for column in bins.around(cell, 2, _STEPS):
-                    if index < self.start:
-                        self.urn.levels[bins.ravel(slab, row, column)] += 1
-                    else:
+                for column in columns:
+                    if started:
                         self.urn.shift(bins.ravel(slab, row, column), 1)
+                    else:
+                        levels[bins.ravel(slab, row, column)] += 1
 
     def weigh(self, grid: Grid, log_tail: float) -> float:
         return log_tail + self.log_ratio
