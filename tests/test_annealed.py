@@ -32,7 +32,9 @@ def test_chains_agree_with_crude_sampling_within_4_standard_errors(event, model)
         pytest.skip("18 points have too few pairs")
     free = estimate(event, **model, method="crude", samples=30_000)
     result = estimate(event, **model, method="annealed", samples=400)
-    assert abs(result.estimate - free.estimate) < 4 * math.hypot(result.std_error, free.std_error)
+    # Samples that are all equal still leave an error of about one exception.
+    error = math.hypot(result.std_error, max(free.std_error or 0, 1 / free.samples))
+    assert abs(result.estimate - free.estimate) < 4 * error
 
 
 @pytest.mark.parametrize(

@@ -50,6 +50,14 @@ def test_a_large_clump_agrees_with_annealing_within_4_standard_errors():
     assert errors_from(clump, annealed.log10_estimate, annealed.rel_error) < 4
 
 
+def test_a_clump_in_a_window_with_more_centres_than_an_integer_holds_equals_its_expected_count():
+    """Given one point, two others make a triangle on a volume of π (π - 3 √3 / 4). 4 standard errors."""
+    result = estimate("triangles > 0", window="1e9x1e9", intensity=1e-16, method="clump", samples=4000)
+    expected = 1e18 * 1e-48 * math.pi * (math.pi - 3 * math.sqrt(3) / 4) / 6
+    assert result.rel_error < 0.2
+    assert abs(result.estimate - expected) < 4 * result.std_error
+
+
 def test_annealing_is_left_out_where_it_would_miss_the_clump():
     run = Run(ask("edges >= 4*mean", "20x20", 2), "auto", 1)
     assert (run.method, run.fallbacks) == ("clump", ())

@@ -1,6 +1,7 @@
 """The neighbour grid and ball volumes against brute force."""
 
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from replay import values_after
 from scipy.spatial import KDTree
 from scipy.stats import qmc
 
+from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.spaces.box import Box
 from gilbert_tails.spaces.torus import Torus
 
@@ -77,6 +79,27 @@ def test_edge_counts_on_a_torus_equal_scipy(sides, count, expected_count):
     pairs = KDTree(points, boxsize=sides).query_pairs(1, output_type="ndarray")
     expected = np.bincount(pairs.max(axis=1), minlength=count).cumsum()
     np.testing.assert_array_equal(edge_counts(points, Torus(np.array(sides, float).tolist()), expected_count), expected)
+
+
+def test_a_place_at_the_greatest_packed_distance_from_empty_slots_has_no_edge():
+    """In cells this wide, no distance is sure. Here it is 2**15 along both axes, and so 2**31 when squared."""
+    space = Box((1e5, 1e5))
+    lattice = (np.array([[1, 3], [2, 3], [3, 3]]) * 8192 + 0.5) / Grid(space, 10, 10).scale
+    assert edge_counts(lattice, space, 10).tolist() == [0, 0, 0]
+
+
+def test_a_kernel_that_is_edited_under_a_running_program_leaves_nothing_stale(project, tmp_path):
+    call = "print(estimate('edges <= 1', window=5, intensity=2, method='sweep').estimate)"
+    file = "src/gilbert_tails/replication/samplers/sweep.py"
+    edit = f"p = Path('{file}'); p.write_text(p.read_text().replace('* skipped if', '* (skipped + 1) if'))"
+    start = "from pathlib import Path; from gilbert_tails import estimate"
+    start += "; import gilbert_tails.replication.samplers.sweep"
+
+    def value_after(step):
+        script, cache = f"{start}; {step}; {call}", {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return float(project.start(sys.executable, "-c", script, program=None, variables=cache).communicate()[0])
+
+    assert value_after(edit) == approx(value_after("pass") * math.e**2)
 
 
 @pytest.mark.parametrize("sides", [(1.5,), (3.0, 3.0), (0.6, 1.2), (3.0, 3.0, 3.0), (0.5, 0.9, 1.4)])

@@ -19,7 +19,7 @@ class Stopped(BaseException):
 
 
 def flag_address() -> int:
-    """For a kernel that runs on this thread to pass to `jit.is_set`."""
+    """For a kernel that runs on this thread to pass to `read_flag`."""
     return ctypes.addressof(_flag.get())
 
 

@@ -1,10 +1,9 @@
 """The interface of a method, and what the pilot runs of all methods share."""
 
-import functools
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -55,8 +54,14 @@ def times_plain_work(factor: float) -> Callable[[Question], float]:
 
 def per_thread(make: Callable[[], T]) -> Callable[[], T]:
     """Each thread makes its own once. In a large window, fresh memory would cost as much as several samples."""
-    made = functools.cache(lambda thread: make())
-    return lambda: made(threading.get_ident())
+    local = threading.local()
+
+    def made() -> T:
+        if not hasattr(local, "made"):
+            local.made = make()
+        return cast(T, local.made)
+
+    return made
 
 
 def pilot_size(work: float) -> int:

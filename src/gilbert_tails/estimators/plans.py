@@ -1,6 +1,6 @@
 """What `planted` decides before it places a group: its size, its first point and its extent.
 
-Every chance here is divided out again, and none is 0 where a group can occur. So no estimate's mean depends on them.
+Every chance here is divided out again, and none is 0 for a group that can matter. So no mean depends on them.
 The numbers that come with no derivation are rules of thumb, and only move the variance.
 """
 

@@ -1,1 +1,1 @@
-"""How plain Python classes become compiled code. Only `compiler` and `cache` import Numba."""
+"""How plain Python classes become compiled code."""

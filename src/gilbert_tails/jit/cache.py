@@ -24,20 +24,28 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
+from gilbert_tails.jit.structs import LOADED_AT
+
 _SHARED = ("jit", "spaces", "statistics", "kernels")
 _CHECKSUM_BYTES = 32
+
+
+def _source(path: Path) -> bytes:
+    """If the file has changed under a running program, this matches nothing else, so no other program gets its code."""
+    source = path.read_bytes()
+    return source if path.stat().st_ctime < LOADED_AT else uuid.uuid4().bytes
 
 
 @functools.cache
 def source_digest(defined: Any) -> str:
     """Of the file that defines a class or a function."""
-    return hashlib.sha256(Path(inspect.getfile(defined)).read_bytes()).hexdigest()[:12]
+    return hashlib.sha256(_source(Path(inspect.getfile(defined)))).hexdigest()[:12]
 
 
 def _folder() -> Path:
     digest = hashlib.sha256(f"{sys.version} {numba.__version__} {np.__version__} {numba.config.BOUNDSCHECK}".encode())
     for source in sorted(file for name in _SHARED for file in (Path(__file__).parents[1] / name).glob("**/*.py")):
-        digest.update(source.read_bytes())
+        digest.update(_source(source))
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     return Path(os.path.expanduser(root), "gilbert-tails", digest.hexdigest()[:20])  # noqa: PTH111 (no home is fine)
 

@@ -1,6 +1,7 @@
 """What a module needs to declare compiled code. Numba is slow to import, so it loads only when a kernel first runs."""
 
 import functools
+import time
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar, cast
 
@@ -17,6 +18,7 @@ Rng = np.random.Generator
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
+LOADED_AT = time.time()  # A source file that changes after this may differ from the code in memory.
 # The helpers and intrinsics that Numba does not know yet. An intrinsic comes with the number of its results.
 undeclared: list[tuple[Callable[..., Any], int]] = []
 

@@ -26,12 +26,12 @@ _NO_CLUMP = -1
 
 
 class Clump(Tilted):
-    component, centre = Variable(_NO_CLUMP), Variable(0)
+    component = Variable(_NO_CLUMP)
     densest, edges = Variable(0), Variable(0)  # the point that arrived with most edges; all edges so far
 
     def __init__(self, steering: Steering, components: NDArray[np.void], centres: Lattice, capacity: int) -> None:
         super().__init__(steering)
-        self.components, self.centres = components, centres
+        self.components, self.centres, self.own_centre = components, centres, np.zeros(AXES, np.int64)
         self.tilted_chance = 1 - float(components["chance"].sum())
         # For each point, what its density under any component depends on.
         self.degrees, self.balls, self.mean_degrees, self.tilted_densities = np.empty((4, capacity))
@@ -40,7 +40,9 @@ class Clump(Tilted):
 
     def begin(self, rng: Rng) -> None:
         self.restart()
-        self.component, self.centre, self.densest, self.edges = _NO_CLUMP, int(rng.random() * self.centres.size), 0, 0
+        self.component, self.densest, self.edges = _NO_CLUMP, 0, 0
+        for axis in range(AXES):
+            self.own_centre[axis] = int(rng.random() * self.centres.shape[axis])
         rest = rng.random() - self.tilted_chance
         while rest >= 0 and self.component + 1 < len(self.components):
             self.component += 1
@@ -69,7 +71,7 @@ class Clump(Tilted):
         centres, spot = self.centres, self._densest_cell(grid)
         for axis in range(AXES if self.component != _NO_CLUMP else 0):
             near = centres.around(spot, axis, _STEPS)
-            if (centres.unravel(self.centre)[axis] - near.start) % centres.shape[axis] >= len(near):
+            if (self.own_centre[axis] - near.start) % centres.shape[axis] >= len(near):
                 return -math.inf
         log_mixture = math.log(self.tilted_chance)
         for component in range(len(self.components)):
@@ -84,10 +86,10 @@ class Clump(Tilted):
 
     def _gaussian_point(self, rng: Rng, grid: Grid) -> Point:
         """By rejection from a uniform draw, which stays quick in a window that is thinner than the spread."""
-        point, cell, spread = grid.point(0), self.centres.unravel(self.centre), self.components[self.component].spread
+        point, spread = grid.point(0), self.components[self.component].spread
         for axis in range(len(point)):
-            lifted = AXES - len(point) + axis
-            centre = (cell[lifted] + 0.5) * self.centres.widths[lifted]
+            lifted = self.centres.first_axis() + axis
+            centre = (self.own_centre[lifted] + 0.5) * self.centres.widths[lifted]
             low, high = grid.space.clip(axis, centre - _CUT * spread, centre + _CUT * spread)
             while True:
                 point = replaced(point, axis, low + rng.random() * (high - low))
@@ -109,7 +111,7 @@ class Clump(Tilted):
 
     def _fill_masses(self, grid: Grid, spot: Cell, spread: float) -> None:
         for axis in range(grid.space.dimension):
-            lifted = AXES - grid.space.dimension + axis
+            lifted = self.centres.first_axis() + axis
             for step, cell in enumerate(self.centres.around(spot, lifted, _STEPS)):
                 centre, unit = (cell + 0.5) * self.centres.widths[lifted], spread * math.sqrt(2)
                 low, high = grid.space.clip(axis, centre - _CUT * spread, centre + _CUT * spread)
@@ -119,7 +121,7 @@ class Clump(Tilted):
     @inline
     def _fill_densities(self, grid: Grid, spot: Cell, spread: float, point: Point) -> bool:
         """Whether the point lies within reach of a nearby centre. If so, this fills in its densities."""
-        absent, widths = AXES - len(point), self.centres.widths
+        absent, widths = self.centres.first_axis(), self.centres.widths
         for axis in range(len(point)):
             distance = grid.space.offset(axis, (spot[absent + axis] + 0.5) * widths[absent + axis], point[axis])
             if abs(distance) > _CUT * spread + _STEPS * widths[absent + axis]:

@@ -129,9 +129,8 @@ class Grid(Graph):
         """How many points lie within distance 1 of a place."""
         cell, packed = self._locate(point)
         degree, unsure = count_within(self.slots, cell * self.depth, self.block_rows, (0, 1, 2), packed, self.limits)
-        return (
-            self._count_further(point, degree, unsure) if unsure | self.crowded[cell] | self.depth - 1 else int(degree)
-        )
+        incomplete = unsure | self.crowded[cell] | self.depth - 1  # One branch is quicker than three.
+        return self._count_further(point, degree, unsure) if incomplete else int(degree)
 
     def _count_further(self, point: Point, degree: int, unsure: int) -> int:
         """The rare cases of `degree_at`, and the further blocks of a deep grid."""

@@ -93,7 +93,7 @@ class Steering(Struct):
 
 class Tilted(Proposal):
     excess, final_count, mean_degree = Variable(0.0), Variable(0.0), Variable(0.0)
-    ratio, log_ratio = Variable(1.0), Variable(0.0)  # The likelihood ratio is their product, which spares logarithms.
+    ratio, log_ratio = Variable(1.0), Variable(0.0)  # The likelihood ratio is ratio * exp(log_ratio).
 
     def __init__(self, steering: Steering) -> None:
         self.steering = steering
@@ -104,6 +104,7 @@ class Tilted(Proposal):
 
     @inline
     def restart(self) -> None:
+        """Subclasses call this from their own `begin`."""
         self.excess, self.mean_degree, self.ratio, self.log_ratio = self.steering.first_excess, 0.0, 1.0, 0.0
 
     @inline
@@ -172,7 +173,7 @@ class Tilted(Proposal):
             line = linear_density(tilt, degree, ball)
             # The floor keeps the density above 1e-9, so that this loop ends even where no room is left.
             density = line if line >= _KNEE else _KNEE * math.exp(max(line / _KNEE - 1, -20.0))
-            if rng.random() * ceiling < density:
+            if rng.random() * ceiling < density or grid.stopped():
                 return point, degree, ball, integral / density
             if first and line < _KNEE:
                 integral += (density - line) / (1 - density / ceiling)

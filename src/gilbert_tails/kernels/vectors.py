@@ -71,12 +71,12 @@ def count_within(builder: Any, slots: Any, first: Any, rows: Any, columns: Any, 
     blocks, unsure = _compare(builder, slots, first, rows, columns, query, limits)
     count, bound = _INTS(None), _broadcast(builder, limits[0])
     for _, distances in blocks:
-        if len(query) == 1:  # Two squares leave the sign bit free, and it is the cheaper test.
+        if len(query) == 1:  # Two squares are at most 2**31, so for a positive bound the sign tells. That is quicker.
             inside = builder.lshr(builder.sub(distances, bound), _INTS(31))
         else:
             inside = builder.zext(builder.icmp_unsigned("<", distances, bound), _INTS)
         count = builder.add(count, inside)
-    return [_sum(builder, count), unsure]
+    return [builder.select(builder.icmp_unsigned("==", limits[0], _I64(0)), _I64(0), _sum(builder, count)), unsure]
 
 
 @intrinsic(results=2)

@@ -55,7 +55,7 @@ class Weights(Struct):
         slabs, rows, columns = self.lattice.shape
         for row in range(slabs * rows):
             self.cells[self._index(0, row, 0) : self._index(0, row, columns)] = FULL
-        self.total = FULL * self.lattice.size
+        self.total = FULL * slabs * rows * columns
 
     @inline
     def draw(self, rng: Rng) -> tuple[Point, float]:
@@ -110,8 +110,8 @@ class Weights(Struct):
         """Zero the cells that lie wholly within distance 1 of every member."""
         first = grid.point(members[0])
         seams = grid.space.seams(first)
-        for chosen in range(seams + 1):
-            if chosen & seams == chosen and len(members) <= _MOST_BALLS:
+        for chosen in range(seams + 1 if len(members) <= _MOST_BALLS else 0):
+            if chosen & seams == chosen:
                 self._erase_near(grid, members, grid.space.image(first, chosen))
 
     @inline

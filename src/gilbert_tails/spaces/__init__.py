@@ -1,1 +1,1 @@
-"""Where the points lie. Lengths are in radii. No code above this layer knows the shape of a window."""
+"""Where the points lie. Lengths are in radii. Samplers know a window only through the methods of its space."""

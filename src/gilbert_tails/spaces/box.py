@@ -26,8 +26,9 @@ class Box(Struct):
         self.sides, self.dimension = tuple(sides), len(sides)
         self.volume, self.whole_ball = math.prod(sides), ball_volume(len(sides))
         self.length, self.long_axis = max(sides), int(np.argmax(sides))
+        self.corner_faces = len(sides)  # So many faces meet at a corner, and each halves the ball of a point there.
         self.cube_volume = math.prod(min(side, 2.0) for side in sides)  # that `point_around` draws from
-        self.least_ball = self.whole_ball * self.periodic  # No point's ball covers less of the space.
+        self.least_ball = 0.0  # No point's ball covers less of the space.
 
     # Compiled code calls these.
 
@@ -114,15 +115,15 @@ class Box(Struct):
     def tree(self, points: Floats) -> Any:
         from scipy.spatial import KDTree  # slow to import, and most jobs never get here
 
-        return KDTree(points % self.sides, boxsize=self.sides) if self.periodic else KDTree(points)
+        return KDTree(points)
 
     def shortest(self, steps: NDArray[Any], sides: NDArray[Any]) -> NDArray[Any]:
         """`offset` for the sizes of many steps, in any unit and any kind of number that `sides` shares with them."""
-        return np.minimum(steps, sides - steps) if self.periodic else steps
+        return steps
 
     def layers(self, depths: Floats) -> list[Floats]:
         """For each axis, the ends of intervals of the distance to the nearer face. `depths` are the wanted ends."""
-        return [np.array([0, *depths[depths < side / 2 * (not self.periodic)], side / 2]) for side in self.sides]
+        return [np.array([0, *depths[depths < side / 2], side / 2]) for side in self.sides]
 
     def points_at(self, rng: Rng, depths: Floats) -> Floats:
         """Points at the given distances from the nearer face of each axis, which is either with equal chance."""
@@ -155,7 +156,11 @@ class Box(Struct):
         """The probability that two uniform points are joined."""
         return 1.0 if self.complete else joined_pairs(self.sides) / self.volume**2
 
-    # Bounds, from which follows whether an event is certain or impossible.
+    # Bounds that must hold. From them follows whether an event is certain or impossible.
+
+    def largest_ball(self, radius: float) -> float:
+        """No ball of this radius covers more of the space. `planted` neglects groups too large to fit in that."""
+        return min(self.whole_ball * radius**self.dimension, math.prod(min(side, 2 * radius) for side in self.sides))
 
     @property
     def _packing_volume(self) -> float:
@@ -206,18 +211,9 @@ class Box(Struct):
     # Rough sizes. They steer samplers, and no estimate's mean depends on them.
 
     @property
-    def corner_faces(self) -> int:
-        """So many faces meet at a corner, and each halves the ball of a point there."""
-        return 0 if self.periodic else len(self.sides)
-
-    @property
     def ball_slope(self) -> float:
         """How fast the volume of a ball grows as its centre leaves a face."""
         return min(ball_volume(len(self.sides) - 1), self.cube_volume / min(self.length, 2))
-
-    def largest_ball(self, radius: float) -> float:
-        """A ball of this radius covers at most so much of the space."""
-        return min(self.whole_ball * radius ** len(self.sides), math.prod(min(x, 2 * radius) for x in self.sides))
 
     def seen_at(self, scale: float) -> tuple[int, float]:
         """The dimension and the volume that are left if axes no longer than `scale` are ignored."""

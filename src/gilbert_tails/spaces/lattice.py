@@ -18,7 +18,7 @@ class Lattice(Struct):
         """The finest tiling with cells at least `width` wide, as far as the window is."""
         tiled = space.sides[:AXES]
         counts, absent = [max(1, int(side / width + 1e-9)) for side in tiled], AXES - len(tiled)
-        self.space, self.size = space, math.prod(counts)
+        self.space, self.size = space, float(math.prod(counts))  # In a huge window, no 64-bit integer holds it.
         self.shape = (1,) * absent + tuple(counts)
         self.widths = (0.0,) * absent + tuple(side / count for side, count in zip(tiled, counts, strict=True))
         self.densities = tuple(1 / each if each else 0.0 for each in self.widths)  # cells in a unit of length

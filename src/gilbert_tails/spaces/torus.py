@@ -3,9 +3,13 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.jit.structs import Point, Rng, inline, replaced
+from gilbert_tails.jit.structs import Floats, Point, Rng, inline, replaced
 from gilbert_tails.spaces.box import GRID_AXES, Box
 
 
@@ -14,6 +18,7 @@ class Torus(Box):
 
     def __init__(self, sides: Sequence[float]) -> None:
         super().__init__(sides)
+        self.corner_faces, self.least_ball = 0, self.whole_ball
         if min(sides) < 2:
             raise InputError(
                 f"each side of a torus must be at least twice the radius, not {min(sides):.12g} times: "
@@ -63,6 +68,17 @@ class Torus(Box):
     @inline
     def ball_at(self, point: Point) -> float:
         return self.whole_ball
+
+    def tree(self, points: Floats) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(points % self.sides, boxsize=self.sides)
+
+    def shortest(self, steps: NDArray[Any], sides: NDArray[Any]) -> NDArray[Any]:
+        return np.asarray(np.minimum(steps, sides - steps))
+
+    def layers(self, depths: Floats) -> list[Floats]:
+        return super().layers(np.empty(0))
 
     @property
     def diameter(self) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 from gilbert_tails.spaces.box import Box
 from gilbert_tails.statistics.connectivity import ComponentStatistic
 from gilbert_tails.statistics.graph import Graph
-from gilbert_tails.statistics.statistic import largest_group
+from gilbert_tails.statistics.statistic import fall_of_largest, largest_group
 
 
 class LargestComponent(ComponentStatistic):
@@ -21,10 +21,7 @@ class LargestComponent(ComponentStatistic):
         return max(self.touched(graph, degree)[1] + 1 - value, 0)
 
     def loss(self, graph: Graph, degree: int, value: int) -> int:
-        largest = value
-        while largest and not self.histogram[largest]:
-            largest -= 1
-        return value - largest
+        return fall_of_largest(self.histogram, value)
 
     def forbid(self, grid: Any, index: int, degree: int, value: int, proposal: Any) -> None:
         """No point may touch a component that is at the limit, or join two that would exceed it together."""

@@ -5,7 +5,7 @@ from typing import Any
 from gilbert_tails.spaces.box import Box
 from gilbert_tails.statistics.degrees import DegreeStatistic
 from gilbert_tails.statistics.graph import Graph
-from gilbert_tails.statistics.statistic import Cause, largest_group
+from gilbert_tails.statistics.statistic import Cause, fall_of_largest, largest_group
 
 
 class MaxDegree(DegreeStatistic):
@@ -23,10 +23,7 @@ class MaxDegree(DegreeStatistic):
         return max(degree - value, min(self.neighbours_of_degree(graph, degree, value), 1))
 
     def loss(self, graph: Graph, degree: int, value: int) -> int:
-        largest = value
-        while largest and not self.histogram[largest]:
-            largest -= 1
-        return value - largest
+        return fall_of_largest(self.histogram, value)
 
     def forbid(self, grid: Any, index: int, degree: int, value: int, proposal: Any) -> None:
         """No point may touch one whose degree is at the limit."""

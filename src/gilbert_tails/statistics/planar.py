@@ -13,7 +13,7 @@ from gilbert_tails.statistics.statistic import Cause, Statistic
 
 
 class NonPlanarComponents(Statistic):
-    """Events ask only whether it is 0, so the bounds are those of min(value, 1)."""
+    """Events ask only whether it is 0, so `grows` and the bounds are those of min(value, 1)."""
 
     alias, cost = "planar", 30.0
     visit = Variable(0)  # rises with each round of tests, so that `visits` needs no clearing

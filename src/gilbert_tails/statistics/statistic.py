@@ -3,7 +3,7 @@
 import math
 from typing import Any, Literal, NamedTuple
 
-from gilbert_tails.jit.structs import Struct, inline, kernel
+from gilbert_tails.jit.structs import Indices, Struct, helper, inline, kernel
 from gilbert_tails.spaces.box import Box
 from gilbert_tails.statistics.graph import Graph, ListedGraph
 
@@ -99,6 +99,15 @@ class Statistic(Struct):
             if self.remembers(value):
                 self.add(graph, graph.count - 1, degree)
         return value
+
+
+@helper
+def fall_of_largest(histogram: Indices, largest: int) -> int:
+    """How far a histogram's last entry that is not empty now lies below `largest`."""
+    fall = 0
+    while fall < largest and not histogram[largest - fall]:
+        fall += 1
+    return fall
 
 
 def largest_group(points: int, groups: int) -> int:

@@ -34,7 +34,7 @@ class Zone(Struct):
         first, volume = self.grid.point(0), 1.0
         for axis in range(len(first)):
             least = most = 0.0
-            # Within a period of 3, two balls can also meet the other way round. Then the first alone sets the box.
+            # On a torus side of at most 3, two balls can also meet the other way round, so only the first counts.
             for index in range(1, balls if union or self.space.period(axis) > 3 else 1):
                 step = self.space.offset(axis, first[axis], self.grid.point(index)[axis])
                 least, most = min(least, step), max(most, step)
@@ -82,6 +82,8 @@ class Zone(Struct):
     def _misses(self, rng: Rng, tries: int) -> int:
         misses = 0
         for _ in range(tries):
+            if self.grid.stopped():
+                break
             misses += not self.in_balls(self.try_point(rng))
         return misses
 

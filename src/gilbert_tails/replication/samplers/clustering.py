@@ -28,7 +28,7 @@ class Clustering(Proposal):
         self.start, width = int(question.model.mean_points), _BIN_WIDTH
         while (bins := Lattice(question.model.space, width)).size > 64 * self.start + 4096:
             width *= 2  # In a sparse window, keep the cost linear in the points.
-        self.bins, self.urn = bins, Urn(bins.size, question.capacity, gamma)
+        self.bins, self.urn = bins, Urn(int(bins.size), question.capacity, gamma)
 
     def begin(self, rng: Rng) -> None:
         self.urn.levels[:], self.log_ratio = 0, 0.0
@@ -40,7 +40,7 @@ class Clustering(Proposal):
         if grid.count < self.start:
             point = grid.space.uniform_point(rng)
         else:
-            chosen, ratio = self.urn.pick(rng, self.bins.size)
+            chosen, ratio = self.urn.pick(rng, len(self.urn.levels))
             self.log_ratio += math.log(ratio)
             point = self.bins.point_in(rng, self.bins.unravel(chosen))
         return point, grid.degree_at(point)

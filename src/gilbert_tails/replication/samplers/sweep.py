@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from gilbert_tails.estimators.method import Method, Sampler, plain_work
-from gilbert_tails.jit.structs import Floats, Rng, Struct, Variable, kernel
+from gilbert_tails.interrupts import flag_address
+from gilbert_tails.jit.structs import Floats, Rng, Struct, Variable, kernel, read_flag
 from gilbert_tails.model.question import Question
 
 
@@ -18,6 +19,7 @@ class Sweep(Struct):
     def __init__(self, question: Question) -> None:
         self.space, self.intensity, self.limit = question.model.space, question.model.density, question.limit
         self.varies, self.points = question.model.count.varies, np.empty(question.capacity)
+        self.flag = flag_address()
 
     @kernel
     def run(self, rng: Rng, log_weights: Floats) -> None:
@@ -52,7 +54,7 @@ class Sweep(Struct):
             # Edges across a seam are not steered clear of, so they can break the event.
             while first < count and points[first] + self.space.period(0) - position < 1.0:
                 budget, first = budget - 1, first + 1
-            if budget < 0:
+            if budget < 0 or read_flag(self.flag)[0]:
                 return -math.inf
             points[count], self.count = position, count + 1
         return -self.intensity * skipped if self.varies else log_chance
