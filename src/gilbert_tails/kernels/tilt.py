@@ -147,12 +147,10 @@ class Tilted(Proposal):
         space_mass = linear_density(tilt, 0.0, min(space.whole_ball, space.cube_volume))
         cube_mass = tilt.slope * space.cube_volume / space.volume
         while True:
-            mass = rng.random() * (space_mass + grid.count * cube_mass)
-            if mass < space_mass:
-                point = space.uniform_point(rng)
-            else:
+            mass, point = rng.random() * (space_mass + grid.count * cube_mass), space.uniform_point(rng)
+            if mass >= space_mass:
                 parent = grid.point(min(int((mass - space_mass) / cube_mass), grid.count - 1))
-                point = space.point_around(rng, parent)
+                point = space.point_around(point, parent)
                 if not space.joined(point, parent):
                     continue
             ball = space.ball_at(point)

@@ -40,12 +40,12 @@ class Box(Struct):
         return point
 
     @inline
-    def point_around(self, rng: Rng, centre: Point) -> Point:
-        """A uniform point of a set that holds the centre's ball, and whose volume is always `cube_volume`."""
+    def point_around(self, uniform: Point, centre: Point) -> Point:
+        """Move a uniform point into a set that holds the centre's ball, and whose volume is always `cube_volume`."""
         for axis in range(len(centre)):
-            width = min(self.sides[axis], 2.0)
-            low = min(max(centre[axis] - 1, 0.0), self.sides[axis] - width)
-            centre = replaced(centre, axis, min(low + width * rng.random(), self.sides[axis]))
+            side, width = self.sides[axis], min(self.sides[axis], 2.0)
+            low = min(max(centre[axis] - 1, 0.0), side - width)
+            centre = replaced(centre, axis, min(low + uniform[axis] * (width / side), side))
         return centre
 
     @inline

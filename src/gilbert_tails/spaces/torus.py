@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gilbert_tails.errors import InputError
-from gilbert_tails.jit.structs import Floats, Point, Rng, inline, replaced
+from gilbert_tails.jit.structs import Floats, Point, inline, replaced
 from gilbert_tails.spaces.box import GRID_AXES, Box
 
 
@@ -26,8 +26,10 @@ class Torus(Box):
             )
 
     @inline
-    def point_around(self, rng: Rng, centre: Point) -> Point:
-        return self.random_step(rng, centre, 1.0)
+    def point_around(self, uniform: Point, centre: Point) -> Point:
+        for axis in range(len(centre)):
+            centre = replaced(centre, axis, centre[axis] - 1 + uniform[axis] * (2 / self.sides[axis]))
+        return self.fold(centre)
 
     @inline
     def fold(self, point: Point) -> Point:
