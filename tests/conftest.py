@@ -1,4 +1,5 @@
 import fcntl
+import gc
 import os
 import shutil
 
@@ -6,6 +7,7 @@ import pytest
 from hypothesis import settings
 from projects import QUICK, TINY, Project
 
+gc.set_threshold(200_000)  # as on the command line. Collecting more often slows compilation by a tenth.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 

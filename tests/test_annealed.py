@@ -19,8 +19,14 @@ LEVELS = {
     "components": 4,
     "min_degree": 0,
 }
-EVENTS = [f"{name} {relation} {level}" for name, level in LEVELS.items() for relation in ("<=", ">")]
-EVENTS += ["forest", "not forest", "planar", "not planar"]
+# test_statistics.py holds every statistic to NetworkX, so one of each kind is enough to try the chain by default.
+QUICK = ("edges", "min_degree", "components", "largest_clique")
+EVENTS = [
+    f"{name} {relation} {level}" if name in QUICK else slow(f"{name} {relation} {level}")
+    for name, level in LEVELS.items()
+    for relation in ("<=", ">")
+]
+EVENTS += map(slow, ["forest", "not forest", "planar", "not planar"])
 
 
 @pytest.mark.parametrize("event", EVENTS)

@@ -155,14 +155,15 @@ def _widened(kind: Any) -> Any:
 class _LinkOnly(JITCodeLibrary):  # type: ignore[misc]
     """Code that is optimised and translated only as part of a kernel. Numba would do so at each level of calls."""
 
-    def _optimize_final_module(self) -> None:
-        pass
-
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+    def with_callees(self) -> list[Any]:
+        """Each comes after one of its callers, since the linker drops what nothing has called yet."""
+        return [self, *dict.fromkeys(self._linking_libraries)]
 
 
 @functools.cache
@@ -190,7 +191,7 @@ def _template(function: Callable[..., Any], results: int = 0, owner: Any = None)
             given = (_unpacked(context, builder, *each) for each in zip(call.args, arguments, strict=True))
             return context.make_tuple(builder, call.return_type, function(builder, *given))
         compiled = _compiled(function, call.args)
-        context.add_linking_libs([compiled.library])
+        context.add_linking_libs(compiled.library.with_callees())
         return context.call_internal(builder, compiled.fndesc, call, arguments)
 
     lower_builtin(function, *[owner] * bool(owner), types.VarArg(types.Any))(lower)
