@@ -1,10 +1,13 @@
 """The neighbour grid and ball volumes against brute force."""
 
 import math
+import os
+import subprocess
 import sys
 
 import numpy as np
 import pytest
+from llvmlite.binding import get_host_cpu_features
 from naive import approx
 from replay import values_after
 from scipy.spatial import KDTree
@@ -109,3 +112,14 @@ def test_clipped_ball_volumes_equal_quasi_monte_carlo(sides):
         inside = np.mean(np.linalg.norm(probes - point, axis=1) <= 1)
         # One standard error of as many independent probes, which these beat.
         assert Box(sides).ball_at(tuple(point)) / math.prod(sides) == approx(inside, abs=0.5 / 2**8.5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("features", ["", "+avx2"])
+def test_other_vector_instructions_give_the_same_digits(features):
+    if features and features not in get_host_cpu_features().flatten():
+        pytest.skip("this processor has no AVX2")
+    call = "estimate('forest', window='6x6', intensity=1, method='annealed', samples=50).estimate"
+    command = [sys.executable, "-c", f"from gilbert_tails import estimate; print({call})"]
+    plainer = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
+    assert subprocess.check_output(command, env=plainer) == subprocess.check_output(command)

@@ -14,6 +14,10 @@ _INTS = ir.VectorType(_I32, SLOTS)
 _SHORTS = ir.VectorType(ir.IntType(16), LANES)
 _WIDE = ir.VectorType(_I32, LANES)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
+# For each set of lanes, an octal number whose digits are those lanes, the first one last.
+_ORDERS = ir.ArrayType(_I32, 256)(
+    [int("0" + "".join(str(lane) for lane in range(7, -1, -1) if lanes >> lane & 1), 8) for lanes in range(256)]
+)
 
 
 def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
@@ -40,6 +44,18 @@ def _bits(builder: Any, truths: Any) -> Any:
 
 def _at(builder: Any, array: Any, index: Any, kind: Any) -> Any:
     return builder.bitcast(builder.gep(array, [index]), kind.as_pointer())
+
+
+def _compress(builder: Any, vector: Any, wanted: Any) -> Any:
+    """The wanted lanes, moved to the front. With AVX2 alone LLVM would move them one by one, so a table orders them."""
+    from numba.core import cgutils, registry
+
+    features = registry.cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+    if "+avx2" not in features or "+avx512vl" in features:
+        return _call(builder, "llvm.experimental.vector.compress.v8i32", _INTS, vector, wanted, _INTS(ir.Undefined))
+    table = builder.module.globals.get("orders") or cgutils.global_constant(builder, "orders", _ORDERS)
+    order = _broadcast(builder, builder.load(builder.gep(table, [_I64(0), _bits(builder, wanted)])))
+    return _call(builder, "llvm.x86.avx2.permd", _INTS, vector, builder.lshr(order, _INTS([*range(0, 24, 3)])))
 
 
 def _compare(builder: Any, slots: Any, first: Any, rows: Any, columns: Any, query: Any, limits: Any) -> Any:
@@ -93,8 +109,7 @@ def list_within(builder: Any, into: Any, end: Any, entries: Any, owners: Any, *c
         points = builder.lshr(points, shift)
         near = builder.icmp_unsigned("<", distances, bound)
         wanted = builder.and_(near, builder.icmp_unsigned("!=", points, excluded))
-        listed = _call(builder, "llvm.experimental.vector.compress.v8i32", _INTS, points, wanted, _INTS(ir.Undefined))
-        builder.store(listed, _at(builder, into, end, _INTS), align=4)
+        builder.store(_compress(builder, points, wanted), _at(builder, into, end, _INTS), align=4)
         end = builder.add(end, _call(builder, "llvm.ctpop.i64", _I64, _bits(builder, wanted)))
     return [end, unsure]
 
