@@ -13,7 +13,7 @@ from gilbert_tails.model.question import Question
 T = TypeVar("T")
 # Work is counted in uniform points: 1 is what it costs to draw a point and count its edges, about 15 ns.
 _PILOT_POINTS = 400_000  # in one pilot run, so that tuning takes hundredths of a second
-_LONGEST_PILOT = 2000  # samples, which give a relative variance of 1 to within about 10%
+LONGEST_PILOT = 2000  # samples, which give a relative variance of 1 to within about 10%
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def per_thread(make: Callable[[], T]) -> Callable[[], T]:
 
 def pilot_size(work: float) -> int:
     """The number of samples in a pilot run, if each has this work and an overhead of 20 points."""
-    return int(np.clip(_PILOT_POINTS / (work + 20), 2, _LONGEST_PILOT))
+    return int(np.clip(_PILOT_POINTS / (work + 20), 2, LONGEST_PILOT))
 
 
 def steadiness(runs: Floats) -> Floats:

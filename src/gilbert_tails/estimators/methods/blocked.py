@@ -11,7 +11,7 @@ fixed count only the last of these terms is left.
 import math
 
 from gilbert_tails.estimators.crossing import Crossings, crossing_sampler
-from gilbert_tails.estimators.method import Method, Sampler, pilot_size, times_plain_work, tune
+from gilbert_tails.estimators.method import LONGEST_PILOT, Method, Sampler, pilot_size, times_plain_work, tune
 from gilbert_tails.jit.structs import Point, Rng, Variable, inline
 from gilbert_tails.kernels.crossing import Proposal
 from gilbert_tails.kernels.grid import Grid
@@ -24,6 +24,7 @@ from gilbert_tails.spaces.lattice import Lattice
 _MAX_CELLS = 10**8
 _STRONGEST_TILT = 2.0  # A ball then keeps 14% of its weight, and a stronger tilt hardly differs from blocking it.
 # A short pilot run misses the largest weights, so it favours too strong a tilt. One that is too weak does less harm.
+# After a full pilot run this would be wasted: it adds a third to the variance of few edges on a short line.
 _CAUTION = 0.75
 
 
@@ -92,7 +93,7 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
 
     count = pilot_size(7 * question.model.mean_points)
     extreme = -_largest_useful_tilt(question, pilot, count // 20 + 1)  # A mean crossing needs few samples.
-    return sampler_at(_CAUTION * tune(sampler_at, extreme, pilot, count))
+    return sampler_at(tune(sampler_at, extreme, pilot, count) * (1 if count == LONGEST_PILOT else _CAUTION))
 
 
 METHOD = Method(
