@@ -27,6 +27,7 @@ _NO_CLUMP = -1
 
 class Clump(Tilted):
     component = Variable(_NO_CLUMP)
+    near_count = Variable(0)
     densest, edges = Variable(0), Variable(0)  # the point that arrived with most edges; all edges so far
 
     def __init__(self, steering: Steering, components: NDArray[np.void], centres: Lattice, capacity: int) -> None:
@@ -34,7 +35,8 @@ class Clump(Tilted):
         self.components, self.centres, self.own_centre = components, centres, np.zeros(AXES, np.int64)
         self.tilted_chance = 1 - float(components["chance"].sum())
         # For each point, what its density under any component depends on.
-        self.degrees, self.balls, self.mean_degrees, self.tilted_densities = np.empty((4, capacity))
+        self.degrees, self.balls, self.mean_degrees, self.bulk_densities = np.empty((4, capacity))
+        self.near, self.widest = np.empty(capacity, np.int32), float(components["spread"].max())
         self.products, self.logs = np.empty((2, (2 * _STEPS + 1) ** AXES))  # for each nearby centre
         self.masses, self.densities = np.ones((2, AXES, 2 * _STEPS + 1))  # of its Gaussian along each axis
 
@@ -62,8 +64,7 @@ class Clump(Tilted):
             point, ball = self.attracted_point(rng, grid, tilt)
         degree = grid.degree_at(point)
         self.degrees[index], self.balls[index], self.mean_degrees[index] = degree, ball, self.mean_degree
-        self.tilted_densities[index] = linear_density(steered, degree, ball)
-        self.account(ball, 1 / self.tilted_densities[index])
+        self.account(ball, 1 / linear_density(steered, degree, ball))
         self.densest, self.edges = index if degree > self.degrees[self.densest] else self.densest, self.edges + degree
         return point, degree
 
@@ -73,11 +74,12 @@ class Clump(Tilted):
             near = centres.around(spot, axis, _STEPS)
             if (self.own_centre[axis] - near.start) % centres.shape[axis] >= len(near):
                 return -math.inf
-        log_mixture = math.log(self.tilted_chance)
+        log_mixture = math.log(self.tilted_chance) - self.log_ratio - math.log(self.ratio)
+        self._list_near(grid, spot)
         for component in range(len(self.components)):
             log_chance = math.log(self.components[component].chance / centres.size)
             log_mixture = np.logaddexp(log_mixture, log_chance + self._log_component(grid, component, spot))
-        return log_tail + self.log_ratio + math.log(self.ratio) - log_mixture
+        return log_tail - log_mixture
 
     @inline
     def _bulk_tilt(self, component: int, index: int, mean_degree: float) -> Tilt:
@@ -118,37 +120,48 @@ class Clump(Tilted):
                 shares = math.erf((high - centre) / unit) + math.erf((centre - low) / unit)
                 self.masses[lifted, step] = shares * spread * math.sqrt(math.pi / 2)
 
+    def _list_near(self, grid: Grid, spot: Cell) -> None:
+        """The points that a Gaussian around a nearby centre can reach."""
+        absent, widths, count = self.centres.first_axis(), self.centres.widths, 0
+        for index in range(grid.count):
+            point, near = grid.point(index), True
+            for axis in range(len(point)):
+                distance = grid.space.offset(axis, (spot[absent + axis] + 0.5) * widths[absent + axis], point[axis])
+                near &= abs(distance) <= _CUT * self.widest + _STEPS * widths[absent + axis]
+            self.near[count] = index
+            count += near
+        self.near_count = count
+
     @inline
-    def _fill_densities(self, grid: Grid, spot: Cell, spread: float, point: Point) -> bool:
-        """Whether the point lies within reach of a nearby centre. If so, this fills in its densities."""
+    def _fill_densities(self, grid: Grid, spot: Cell, spread: float, point: Point) -> None:
         absent, widths = self.centres.first_axis(), self.centres.widths
-        for axis in range(len(point)):
-            distance = grid.space.offset(axis, (spot[absent + axis] + 0.5) * widths[absent + axis], point[axis])
-            if abs(distance) > _CUT * spread + _STEPS * widths[absent + axis]:
-                return False
         for axis in range(len(point)):
             for step, cell in enumerate(self.centres.around(spot, absent + axis, _STEPS)):
                 z = grid.space.offset(axis, (cell + 0.5) * widths[absent + axis], point[axis]) / spread
                 density = math.exp(-z * z / 2) if abs(z) <= _CUT else 0.0
                 self.densities[absent + axis, step] = density / self.masses[absent + axis, step]
-        return True
+
+    def _log_bulk(self, points: int, component: int) -> float:
+        """Of the density that the component gives the points without its clump."""
+        rest, product, log_product = 1 - self.components[component].share, 1.0, 0.0
+        for index in range(points):
+            tilt = self._bulk_tilt(component, index, self.mean_degrees[index])
+            self.bulk_densities[index] = rest * linear_density(tilt, self.degrees[index], self.balls[index])
+            product *= self.bulk_densities[index]
+            if not 1e-100 < product < 1e100:
+                product, log_product = 1.0, log_product + math.log(product)
+        return log_product + math.log(product)
 
     def _log_component(self, grid: Grid, component: int, spot: Cell) -> float:
-        """The component's density over the tilted proposal's, summed over the nearby centres."""
+        """The component's density over the uniform one, summed over the nearby centres."""
         share, spread, centres = self.components[component].share, self.components[component].spread, self.centres
         slabs, rows = len(centres.around(spot, 0, _STEPS)), len(centres.around(spot, 1, _STEPS))
         columns, products, logs = len(centres.around(spot, 2, _STEPS)), self.products, self.logs
-        products[:], logs[:], common, log_common = 1.0, 0.0, 1.0, 0.0
+        products[:], logs[:], log_bulk = 1.0, 0.0, self._log_bulk(grid.count, component)
         self._fill_masses(grid, spot, spread)
-        for index in range(grid.count):
-            tilt = self._bulk_tilt(component, index, self.mean_degrees[index])
-            bulk = (1 - share) * linear_density(tilt, self.degrees[index], self.balls[index])
-            common *= bulk / self.tilted_densities[index]
-            if not 1e-100 < common < 1e100:
-                common, log_common = 1.0, log_common + math.log(common)
-            if not self._fill_densities(grid, spot, spread, grid.point(index)):
-                continue
-            gain, densities, centre = share * grid.space.volume / bulk, self.densities, 0
+        for index in self.near[: self.near_count]:
+            self._fill_densities(grid, spot, spread, grid.point(index))
+            gain, densities, centre = share * grid.space.volume / self.bulk_densities[index], self.densities, 0
             for slab in range(slabs):
                 for row in range(rows):
                     row_gain = gain * densities[0, slab] * densities[1, row]
@@ -160,4 +173,4 @@ class Clump(Tilted):
         total = -math.inf
         for centre in range(slabs * rows * columns):
             total = np.logaddexp(total, logs[centre] + math.log(products[centre]))
-        return total + log_common + math.log(common)
+        return total + log_bulk

@@ -42,6 +42,7 @@ class Steering(Struct):
         self.lower, self.log_tail = question.lower, question.log_tail
         self.fixed_points = 0 if count.varies else count.most
         self.pair_chance, self.ball_variance = self.space.pair_chance, self.space.ball_variance
+        self.point_density = 1 / self.space.volume  # Dividing for each point would be slower.
         self.triangle_chance = TRIANGLE_CHANCE[self.space.dimension - 1]
         excess = self.aim(0, 0, 0.0) if self.fixed_points else 0.0
         for _ in range(100 * count.varies):  # far more steps than it takes to converge
@@ -88,7 +89,7 @@ class Steering(Struct):
         slope = excess * max(1 + excess * self.triangle_chance * later_degree, 0.5)
         if slope * mean_score > _MOST_ATTRACTION:
             slope = _MOST_ATTRACTION / mean_score
-        return Tilt(slope, max(to_come, 0.0) / self.space.volume, mean_score)
+        return Tilt(slope, max(to_come, 0.0) * self.point_density, mean_score)
 
 
 class Tilted(Proposal):
@@ -125,7 +126,7 @@ class Tilted(Proposal):
 
     @inline
     def account(self, ball: float, weight: float) -> None:
-        self.mean_degree += ball / self.steering.space.volume
+        self.mean_degree += ball * self.steering.point_density
         self.ratio *= weight
 
     @inline
@@ -145,7 +146,7 @@ class Tilted(Proposal):
         """A point and its ball's volume, for a slope >= 0: a mixture of the space and the earlier points' balls."""
         space = grid.space
         space_mass = linear_density(tilt, 0.0, min(space.whole_ball, space.cube_volume))
-        cube_mass = tilt.slope * space.cube_volume / space.volume
+        cube_mass = tilt.slope * space.cube_volume * self.steering.point_density
         while True:
             mass, point = rng.random() * (space_mass + grid.count * cube_mass), space.uniform_point(rng)
             if mass >= space_mass:
