@@ -16,7 +16,7 @@ def _replay(state, indices, places, present, values):
         for axis in range(len(point)):
             point = replaced(point, axis, places[step, axis])
         if present[index]:
-            state.remove(index)
+            state.remove(index, False)
         else:
             state.add(index, point)
         present[index], values[step] = not present[index], state.value

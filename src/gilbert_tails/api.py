@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import os
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,9 +14,12 @@ from gilbert_tails import interrupts, values
 from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import registry, stopping
 from gilbert_tails.estimators.conclusion import conclude, exactly
+from gilbert_tails.estimators.effort import Effort
 from gilbert_tails.estimators.streams import Run, Seed, seed_of
 from gilbert_tails.model.question import ask
 from gilbert_tails.result import Estimate
+
+_LONG_SECONDS = 60
 
 
 def estimate(
@@ -30,6 +34,7 @@ def estimate(
     samples: float | str | None = None,
     rel_error: float | str | None = None,
     max_samples: float | str | None = None,
+    max_seconds: float | str | None = None,
     gamma: float | str | None = None,
     seed: Seed = 1,
     cores: int | str = 1,
@@ -45,10 +50,12 @@ def estimate(
         radius: points at most this far apart are joined.
         boundary: "open", or "torus" to glue opposite faces of the box.
         method: "auto" picks the best that applies; the result says which.
-        samples: how many to draw. With neither this nor `rel_error`: 10,000, fewer if those would take over
-            half a minute, and more while "auto" would warn about them.
+        samples: how many to draw. With neither this nor `rel_error`: 10,000, fewer if those would take too
+            long, and more while "auto" would warn about them. Samples that will take over a minute say so first.
         rel_error: sample until the standard error is this share of the estimate,
-        max_samples: but draw no more than these; by default a few minutes' worth.
+        max_samples: but draw no more than these.
+        max_seconds: for tuning and sampling, on one core. It is counted as work, so a result does not depend on the
+            machine. The default is 20, or 150 with `rel_error`, and none with `samples` or `max_samples`.
         gamma: the strength of "thinning" or "clustering"; tuned if not given.
         seed: the same seed gives the same result, on any number of cores. From a NumPy Generator or
             SeedSequence, or from None, a number is drawn, and the result reports it.
@@ -59,29 +66,35 @@ def estimate(
         InputError: a ValueError that names what is wrong, before any work starts.
     """
     question = ask(event, window, intensity, radius, points, boundary)
-    run = Run(
-        question,
-        values.choice(method, "method", registry.NAMES),
-        seed_of(seed),
-        None if gamma is None else values.positive(gamma, "gamma"),
-    )
+    method, seed = values.choice(method, "method", registry.NAMES), seed_of(seed)
+    gamma = None if gamma is None else values.positive(gamma, "gamma")
     threads = min(values.whole(cores, "cores", 1, 4096), os.cpu_count() or 1)
     if samples is not None and rel_error is not None:
         raise InputError("give samples or rel_error, not both; max_samples bounds a run to a precision")
     if max_samples is not None and rel_error is None:
         raise InputError("max_samples goes with rel_error; for a fixed number give samples")
-    effort = stopping.Effort(
+    effort = Effort(
         None if samples is None else values.sample_count(samples),
         None if rel_error is None else values.fraction(rel_error, "rel_error"),
         None if max_samples is None else values.sample_count(max_samples),
+        None if max_seconds is None else values.positive(max_seconds, "max_seconds"),
     )
-    registry.check(question, run.requested, run.gamma)
-    if registry.is_exact(question, run.requested):
-        return dataclasses.replace(exactly(question, run.seed), settings={"block_size": 0.0})
+    registry.check(question, method, gamma)
+    if registry.is_exact(question, method):
+        return dataclasses.replace(exactly(question, seed), settings={"block_size": 0.0})
 
+    run = Run(question, method, seed, gamma, effort)
     with interrupts.workers(threads) as pool:
-        run, total, seconds = stopping.sample(run, effort, partial(_in_order, pool, threads), progress)
-    result = conclude(question, run.method, run.seed, run.settings, total, effort.rel_error)
+        mapper = partial(_in_order, pool, threads)
+        planned = (effort.samples or 0) * stopping.tune(run, mapper) / threads
+        if planned > _LONG_SECONDS and not effort.max_seconds:
+            warnings.warn(
+                f"{effort.samples:,} samples of {run.method} will take about {planned / 60:,.0f} min. "
+                "To be done sooner, give rel_error or max_seconds.",
+                stacklevel=2,
+            )
+        total, seconds = stopping.sample(run, mapper, progress)
+    result = conclude(question, run.method, seed, run.settings, total, effort)
     # Parquet cannot hold an empty mapping, so every result names at least this setting.
     return dataclasses.replace(
         result, seconds=seconds, settings=result.settings | {"block_size": float(run.block_size)}

@@ -11,6 +11,7 @@ import os
 import shlex
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -60,6 +61,7 @@ def _options(
 
 @contextlib.contextmanager
 def _progress_bar() -> Iterator[Callable[[float], None] | None]:
+    warnings.formatwarning = lambda message, *_: f"note: {message}\n"  # type: ignore[assignment]
     if not sys.stderr.isatty():
         yield None
         return
@@ -80,9 +82,12 @@ def estimate(
     radius: Annotated[str, Option(metavar="X", help="Points at most this far apart are joined.")] = "1",
     boundary: Annotated[str, Option(metavar="NAME", help="open, or torus to glue opposite faces.")] = "open",
     method: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(NAMES)}.")] = "auto",
-    samples: Annotated[str | None, Option(metavar="N", help="How many.  [default: 1e4, or half a minute]")] = None,
+    samples: Annotated[str | None, Option(metavar="N", help="How many.  [default: 1e4, or what time allows]")] = None,
     rel_error: Annotated[str | None, Option(metavar="X", help="Sample until this relative standard error.")] = None,
     max_samples: Annotated[str | None, Option(metavar="N", help="The budget for --rel-error.")] = None,
+    max_seconds: Annotated[
+        str | None, Option(metavar="X", help="For tuning and sampling.  [default: 20, or 150 with --rel-error]")
+    ] = None,
     gamma: Annotated[str | None, Option(metavar="X", help="For thinning and clustering.  [default: tuned]")] = None,
     seed: Annotated[str, Option(metavar="N", help="The same seed gives the same result.")] = "1",
     cores: Annotated[str, Option(metavar="N", help="Threads; the result does not depend on them.")] = "1",
@@ -108,6 +113,7 @@ def estimate(
             samples=samples,
             rel_error=rel_error,
             max_samples=max_samples,
+            max_seconds=max_seconds,
             gamma=gamma,
             seed=seed,
             cores=cores,

@@ -39,7 +39,12 @@ def same_value(first: Any, second: Any, field: str = "") -> bool:
 
 
 def _is_judgement(column: str, stored: Row, fresh: Row) -> bool:
-    """A release decides for itself when to warn, and by how many standard errors to widen an interval, up to three."""
+    """A release decides for itself when to warn, and by how many standard errors to widen an interval, up to three.
+
+    It may also know a closed form, or give an error to equal samples, where an earlier one did not.
+    """
+    if column in ("log10_exact", "z_exact", "std_error", "rel_error"):
+        return not stored[column]
     if column in ("ci_low", "ci_high"):
         return bool(abs(stored[column] - fresh[column]) <= 3.001 * (fresh["std_error"] or 0))
     return column in ("warnings", "warning_codes")

@@ -1,93 +1,134 @@
-"""Choose the sampling method that should reach a given precision soonest, and those to fall back on.
+"""The race of `auto`: which method gives the user's effort for the least work.
 
-Methods are tried from the cheapest sample to the dearest. The first whose pilot run is steady enough is taken.
-The limits below were fitted: each marks where two methods were measured to reach a precision equally soon.
-No clock is read here.
+Each entrant has a hope: the least work that it could need, by what its pilot runs have shown. The one with the best
+hope makes its next pilot run, and wins if it needs no more of them. So a poor method drops behind after little work.
+A method that the user names runs the same course alone. Pilot samples enter no estimate, so the choice adds no bias.
 """
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
-import numpy as np
-
-from gilbert_tails.estimators.droplets import clump_disadvantage, clump_is_hidden
-from gilbert_tails.estimators.method import Sampler, pilot_size
-from gilbert_tails.estimators.registry import METHODS
+from gilbert_tails import work
+from gilbert_tails.estimators import registry
+from gilbert_tails.estimators.effort import Effort
+from gilbert_tails.estimators.method import Sampler
 from gilbert_tails.estimators.summary import Summary, summarise
+from gilbert_tails.estimators.trust import misses_clump
 from gilbert_tails.jit.structs import Rng
 from gilbert_tails.model.question import Question
 
-_SPECIAL = ("tilted", "clump", "blocked", "planted")
-_FIRST_SAMPLES, _ENOUGH_EFFECTIVE = 32, 25  # With 25 effective samples, the pilot's mean is known to 20%.
-_MOST_PILOT_WORK = 3e8  # for each method: about five seconds
-_NEARLY_CERTAIN = math.log(0.99)  # Beyond it, 10,000 samples hold fewer than 100 exceptions.
-_STRONG_REPULSION = -0.5, -1.4  # the theta below which `blocked` beats `tilted`, on a line and otherwise
-_HOPELESS_CLUMP = 8.0  # extra cost, in the log of a probability, at which a clump adds under a thousandth
-
-
-class Step(NamedTuple):
-    method: str
-    most_variance: float  # The method is taken if the relative variance of its samples is below this.
+_ENOUGH_EFFECTIVE = 25  # The pilot's mean is then known to 20%.
+_FIRST_WORK = 1e5  # of a first pilot run. Python's own work is then a small part of it.
+_STAKE = 0.2  # No entrant is tuned for more than this share of the leader's hope.
+_SHORTEST_CHAIN = 0.03  # of the work that a method of chains declares
+_LOG_LUCK = math.log(100)  # By Markov's inequality, a mean is this much too high once in 100 pilot runs at most.
 
 
 def candidates(question: Question) -> list[str]:
-    return [name for name in ("crude", "conditional", *_SPECIAL, "annealed") if METHODS[name].supports(question)]
+    """`conditional` is `crude` with the count integrated out, so it never varies more."""
+    names = [name for name in registry.RACING if registry.form_for(question, name)]
+    return [name for name in names if name != "crude" or "conditional" not in names]
 
 
-def _best_for_edges(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> str:
-    model = question.model
-    if question.lower:
-        # Under a strong repulsion the best density is nearly 0 inside every ball, far from linear.
-        return "blocked" if prepare("tilted").settings["theta"] < _STRONG_REPULSION[model.dimension > 1] else "tilted"
-    extra_cost, bulk_cost = clump_disadvantage(question)
-    if extra_cost >= min(_HOPELESS_CLUMP, bulk_cost / 2):
-        return "tilted"
-    # In a small window a clump is no separate way to the event, and the tilt alone does better.
-    count = pilot_size(4 * model.mean_points)
-    small = extra_cost > 0 and count >= 500  # A shorter pilot run could not tell.
-    return "tilted" if small and summarise(prepare("tilted").draw(pilot, count)).relative_variance < 1 else "clump"
+class Entrant:
+    def __init__(self, question: Question, name: str, gamma: float | None, stream_of: Callable[[str], Rng]) -> None:
+        self.name, self.method = name, registry.METHODS[name]
+        self.question, self._gamma = registry.form_for(question, name) or question, gamma
+        self._stream_of = lambda purpose: stream_of(f"{self.question.identity} {name} {purpose}")
+        self._rounds = self._tuning_rounds()
+        self.sampler: Sampler | None = None
+        self.declared_work = self.sample_work = self.method.work(self.question)
+        self.total = Summary()
+        self.sunk = 0.0  # the work of the samples that the run itself has drawn
+
+    def _tuning_rounds(self) -> Iterator[None]:
+        prepared = self.method.prepare(self.question, self._stream_of("pilot"), self._gamma)
+        if not isinstance(prepared, Sampler):
+            for self.sampler in prepared:
+                self.sample_work = self.sampler.work
+                yield
+            return
+        self.sampler, rng = prepared, self._stream_of("race")
+        while True:
+            count = self._next_samples
+            with work.metered() as meter:
+                self.total += summarise(prepared.draw(rng, count))
+            self.sample_work = meter.spent / count or self.sample_work
+            yield
+
+    def step(self) -> None:
+        next(self._rounds)
+
+    @property
+    def _next_samples(self) -> int:
+        if self.sampler and self.sampler.pilot:
+            return self.sampler.pilot.next_chains
+        return self.total.samples or int(min(_FIRST_WORK / self.sample_work + 1, 4 * _ENOUGH_EFFECTIVE))
+
+    @property
+    def next_work(self) -> float:
+        if self.sampler:
+            return self._next_samples * self.sample_work
+        return self.method.tuning(self.question) + self.sample_work * (not self.method.has_chains)
+
+    @property
+    def is_steady(self) -> bool:
+        if self.method.has_chains:
+            return bool(self.sampler) and not self._next_samples
+        return self.total.effective_samples >= _ENOUGH_EFFECTIVE
+
+    @property
+    def log_mean(self) -> float:
+        pilot = self.sampler and self.sampler.pilot
+        return pilot.log_mean if pilot and not self.total.samples else self.total.log_mean
+
+    def hope(self, effort: Effort) -> float:
+        if not self.sampler:
+            least = effort.cost(self.sample_work * _SHORTEST_CHAIN**self.method.has_chains, self.method.has_chains / 3)
+            return max(least, self.next_work / _STAKE)
+        # Chains are tuned to a relative variance of about 1. Without a hit, that exceeds the number of samples.
+        variance = min(self.total.relative_variance, self.total.samples) if self.total.samples else 1.0
+        cost = effort.cost(self.sample_work, variance / (1 if self.is_steady or self.method.has_chains else 2))
+        # A run that is under way has an advantage, which it loses if it drags on.
+        return max(cost - self.sunk, self.sunk / 2) / 1.5 if self.sunk else cost
 
 
-def _ladder(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> list[Step]:
-    points, methods = question.model.mean_points, candidates(question)
-    if "clump" in methods and clump_is_hidden(question):
-        return [Step("clump", math.inf)]
-    # An annealed sample costs the square of the number of points, and others cost in proportion to it. So the
-    # variance at which they break even grows with the points. Going down, to an upper tail, costs six times as much.
-    bearable = float(np.clip(points / 20, 15, 300)) * (1 if question.lower else 6)
-    special = [Step(method, bearable) for method in _SPECIAL if method in methods]
-    # A plain sample is about ten times cheaper than a special one, so it may vary more.
-    plain = Step("conditional", 100) if "conditional" in methods else Step("crude", float(np.clip(points, 200, 1000)))
-    if "tilted" in methods:
-        best = _best_for_edges(question, pilot, prepare)
-        steps = sorted(special, key=lambda step: step.method != best)
-    elif special:  # An event that is not rare needs no tuning, and gets no more samples than one pilot run would take.
-        steps = [Step(plain.method, min(5, pilot_size(4 * points) / 40)), *special, plain]
-    else:
-        steps = [plain]
-    return steps + [Step("annealed", math.inf)] * ("annealed" in methods)
+class Race:
+    def __init__(self, entrants: list[Entrant], effort: Effort) -> None:
+        # Where a clump is the way to the event, a method that would miss it looks steady, and must not run.
+        self.entrants = [each for each in entrants if not misses_clump(each.question, each.name)] or entrants
+        self.effort, self.is_open = effort, len(entrants) > 1
 
+    def _in_the_running(self) -> list[Entrant]:
+        """An unbiased method fails low. So one that is steady but far below another has missed something."""
+        floor = max(
+            max(each.log_mean - (1 if each.is_steady else _LOG_LUCK), each.question.log_lower_bound)
+            for each in self.entrants
+        )
+        return [each for each in self.entrants if not each.is_steady or each.log_mean + 1 > floor] or self.entrants
 
-def _steady_pilot(sampler: Sampler, pilot: Rng, most_variance: float) -> Summary | None:
-    """Double the samples until they show that the variance is below the limit, or give None."""
-    total, most_samples = Summary(), _MOST_PILOT_WORK / sampler.work
-    while total.samples < min(most_variance * (total.effective_samples + 2), most_samples) or not total.samples:
-        total += summarise(sampler.draw(pilot, max(total.samples, _FIRST_SAMPLES)))
-        if total.effective_samples >= _ENOUGH_EFFECTIVE:
-            return total if total.relative_variance < most_variance else None
-    return None
+    def winner(self, most_hope: float = math.inf) -> Entrant:
+        """This goes on until the thread's work runs out, or no entrant has a hope below `most_hope`."""
+        stuck = list[Entrant]()
+        while running := [each for each in self._in_the_running() if each not in stuck]:
+            leader = min(running, key=lambda each: each.hope(self.effort))
+            if leader.is_steady or not (self.is_open or leader.method.has_chains or not leader.sampler):
+                if not stuck:
+                    return leader
+                break
+            if leader.hope(self.effort) > most_hope:
+                break
+            if leader.next_work > work.left() and (leader.sampler or self.is_open):
+                stuck.append(leader)
+                continue
+            try:
+                leader.step()
+            except work.OutOfWorkError:
+                break
+        return self._best_so_far()
 
-
-def choose(question: Question, pilot: Rng, prepare: Callable[[str], Sampler]) -> list[str]:
-    """The method to start with, and then those to turn to if its result is in doubt."""
-    steps = _ladder(question, pilot, prepare)
-    for index, step in enumerate(steps):
-        rest = list(dict.fromkeys(later.method for later in steps[index:]))
-        if step.most_variance == math.inf:
-            return rest
-        if run := _steady_pilot(prepare(step.method), pilot, step.most_variance):
-            # Near 1 the rare exceptions make up the error, and only counting them gives an interval that holds.
-            return ["crude"] if run.log_mean + 2 * run.rel_error > _NEARLY_CERTAIN else rest
-    # The window is too large to anneal, and no method is steady. One made for such events has the best chance.
-    return [min(steps, key=lambda step: step.method not in _SPECIAL).method]
+    def _best_so_far(self) -> Entrant:
+        """Without any hit this is the first entrant, whose samples are bounded and so bound the probability."""
+        highest = max(each.log_mean for each in self.entrants)
+        near = [each for each in self.entrants if each.log_mean > highest - 2]
+        return min(near, key=lambda each: each.hope(self.effort)) if near else self.entrants[0]

@@ -33,7 +33,8 @@ class Crossings:
         question, outcomes = self.question, np.empty(count, OUTCOME)
         limit = question.limit if question.definition.grows else MAX_LEVEL
         stops = np.full(count, question.capacity) if stops is None else np.minimum(stops, question.capacity)
-        self._proposal().cross(rng, self._state(), limit, stops, question.log_tail, outcomes)
+        with self._state().grid.metered():
+            self._proposal().cross(rng, self._state(), limit, stops, question.log_tail, outcomes)
         return outcomes
 
     def last_points(self, rng: Rng, fewest: int, most: int) -> Floats:

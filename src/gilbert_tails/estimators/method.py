@@ -1,9 +1,9 @@
 """The interface of a method, and what the pilot runs of all methods share."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -11,9 +11,17 @@ from gilbert_tails.jit.structs import Floats, Rng
 from gilbert_tails.model.question import Question
 
 T = TypeVar("T")
-# Work is counted in uniform points: 1 is what it costs to draw a point and count its edges, about 15 ns.
+_POINT_WORK = 3  # steps, to draw a uniform point and count its edges
 _PILOT_POINTS = 400_000  # in one pilot run, so that tuning takes hundredths of a second
 LONGEST_PILOT = 2000  # samples, which give a relative variance of 1 to within about 10%
+
+
+class Pilot(NamedTuple):
+    """What a round of pilot chains found."""
+
+    log_mean: float
+    log_variance: float  # of a chain's logarithm
+    next_chains: int  # in the next round, or 0 if this was the last
 
 
 @dataclass(frozen=True)
@@ -24,7 +32,8 @@ class Sampler:
     settings: dict[str, float] = field(default_factory=dict)
     # For pictures: one sample's logarithm, and points whose graph is in the event unless that sample is 0.
     draw_graph: Callable[[Rng], tuple[float, Floats]] | None = None
-    work: float = 0.0  # of one sample. Unless the pilot run has counted it, `Run` fills in what the method declares.
+    work: float = 0.0  # of one sample, if pilot chains have counted it
+    pilot: Pilot | None = None
     resumes: bool = True  # Two draws from a stream give the same samples as one draw of them all.
 
 
@@ -33,7 +42,10 @@ class Method:
     needs: str  # for the message that refuses a question
     supports: Callable[[Question], bool]
     work: Callable[[Question], float]  # of one sample, as far as that can be told before a pilot run
-    prepare: Callable[[Question, Rng, float | None], Sampler]  # from a stream for pilot runs, and gamma
+    # From a stream for pilot runs, and gamma. A method of chains gives a better sampler after each round of them.
+    prepare: Callable[[Question, Rng, float | None], Sampler | Iterator[Sampler]]
+    tuning: Callable[[Question], float] = lambda question: 0.0  # the work until the first sampler, roughly
+    has_chains: bool = False
     takes_gamma: bool = False
     bounded: bool = False  # No sample exceeds 1.
     draws_graphs: bool = False  # Its samplers have `draw_graph`.
@@ -44,11 +56,11 @@ def plain_work(question: Question) -> float:
     model, statistic = question.model, question.definition
     degree = 2 * model.mean_edges / (model.mean_points or 1)
     points = question.capacity if statistic.grows and not question.lower else model.mean_points + 10
-    return max(points, 1) * (1 + degree / 10) * statistic.cost
+    return _POINT_WORK * max(points, 1) * (1 + degree / 10) * statistic.cost
 
 
 def times_plain_work(factor: float) -> Callable[[Question], float]:
-    """A factor is the cost of a point beside that of `conditional`, rounded up, in the benchmark's scaling table."""
+    """A rough factor will do: it sizes blocks and jobs, while time limits go by the work that kernels count."""
     return lambda question: factor * plain_work(question)
 
 
@@ -64,9 +76,13 @@ def per_thread(make: Callable[[], T]) -> Callable[[], T]:
     return made
 
 
-def pilot_size(work: float) -> int:
-    """The number of samples in a pilot run, if each has this work and an overhead of 20 points."""
-    return int(np.clip(_PILOT_POINTS / (work + 20), 2, LONGEST_PILOT))
+def pilot_size(points: float) -> int:
+    """The number of samples in a pilot run, if each costs as much as so many uniform points, and 20 more."""
+    return int(np.clip(_PILOT_POINTS / (points + 20), 2, LONGEST_PILOT))
+
+
+def pilot_work(runs: float, points: float) -> float:
+    return _POINT_WORK * runs * pilot_size(points) * (points + 20)
 
 
 def steadiness(runs: Floats) -> Floats:

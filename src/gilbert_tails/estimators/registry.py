@@ -2,6 +2,7 @@
 
 from gilbert_tails.errors import InputError
 from gilbert_tails.estimators.method import Method, plain_work
+from gilbert_tails.model.forms import forms
 from gilbert_tails.model.question import Question
 from gilbert_tails.registry import Registry
 
@@ -19,8 +20,20 @@ METHODS = Registry[Method](
     blocked=".estimators.methods.blocked:METHOD",
     planted=".estimators.methods.planted:METHOD",
     annealed=".estimators.methods.annealed:METHOD",
+    tempered=".estimators.methods.tempered:METHOD",
 )
+RACING = ("crude", "conditional", "tilted", "clump", "blocked", "planted", "annealed", "tempered")
 NAMES = (AUTO, *METHODS)
+
+
+def form_for(question: Question, method: str) -> Question | None:
+    """The first way to state the event that the method serves."""
+    return next(filter(METHODS[method].supports, forms(question)), None)
+
+
+def is_certain(question: Question) -> bool:
+    """Whether the event is known to be certain or impossible."""
+    return any(form.certainty is not None for form in forms(question))
 
 
 def check(question: Question, method: str, gamma: float | None) -> None:
@@ -31,10 +44,10 @@ def check(question: Question, method: str, gamma: float | None) -> None:
             raise InputError(f"gamma is a setting of {takers}, not of {method}")
         if not 1 <= gamma <= MAX_GAMMA:
             raise InputError(f"gamma must be from 1 to {MAX_GAMMA:g}, not {gamma:g}")
-    if question.certainty is not None:
+    if is_certain(question):
         return
-    if method != AUTO and not METHODS[method].supports(question):
-        others = (name for name, each in METHODS.items() if each.supports(question))
+    if method != AUTO and not form_for(question, method):
+        others = (name for name in METHODS if form_for(question, name))
         raise InputError(
             f"{method} does not apply to '{question.event.text}' in this model: it needs {METHODS[method].needs}. "
             f"Use one of: {', '.join([AUTO, *others])}"
@@ -45,9 +58,9 @@ def check(question: Question, method: str, gamma: float | None) -> None:
 
 def is_exact(question: Question, method: str) -> bool:
     """Whether the answer comes from a closed form, without sampling."""
-    return question.certainty is not None or (method in (AUTO, "exact") and METHODS["exact"].supports(question))
+    return is_certain(question) or (method in (AUTO, "exact") and METHODS["exact"].supports(question))
 
 
 def planned_work(question: Question, method: str) -> float:
     """Of one sample, before anything has run. `auto` has not chosen yet, so it counts as a method of middle cost."""
-    return 3 * plain_work(question) if method == AUTO else METHODS[method].work(question)
+    return 3 * plain_work(question) if method == AUTO else METHODS[method].work(form_for(question, method) or question)

@@ -3,28 +3,27 @@
 The estimate is unbiased for any schedule, so every number here moves only its cost and its variance.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gilbert_tails.jit.structs import Counts, Floats
+from gilbert_tails.estimators.method import Pilot
+from gilbert_tails.estimators.summary import summarise
+from gilbert_tails.jit.structs import Counts, Floats, Rng
 
 # The variance v of a sample's logarithm falls like one over its cost, so a precision costs (e**v - 1) / v. That favours
 # long chains, but a run also needs 100 effective samples. At 0.7, the 200 chains that it starts with give just that.
 _VARIANCE = 0.7
 _SEGMENTS = 16  # of the route, each with a factor of its own
-_FIRST_CHAINS, _LAST_CHAINS = 8, 24  # in a round. They measure a variance to within about 50% and 30%.
+_FIRST_CHAINS, _LAST_CHAINS = 8, 16  # in a round. They measure a variance to within about 50% and 30%.
 _SHRINKAGE, _GROWTH = 0.5, 4.0  # bounds on a stage's change in one round, since those measurements are so rough
 _ROUNDS = 16  # Even half of them can lengthen a stage 65,000-fold.
 _SHORTEST = 8.0  # tries in a stage that matters fully. With fewer, many chains would die for lack of one success.
 _NEGLIGIBLE = 0.03  # an importance whose square, the share of the answer, is a thousandth
 _EVEN_SHARE = 0.3  # of the variance is taken as evenly spread, since a segment may look steady by luck.
-# Work in a graph's steps. Three of them cost as much as a uniform point, which is the unit of methods.
-STEPS_A_POINT = 3.0
-_MOST_PILOT_WORK = 1.5e9  # in all pilot chains: about eight seconds
-_MOST_WORK, _MOST_STRETCH = 1e9, 16.0  # If that runs out, a final chain may take this work, and two rounds' growth.
+MAX_POINTS = 20_000  # The cost of a chain grows with the square of its points.
 
 
 class Chains(NamedTuple):
@@ -93,37 +92,32 @@ def _factors(variances: Floats, total: float, costs: Counts) -> Floats:
     return np.asarray(factors * (variances / factors).sum() / variances.sum() * total / _VARIANCE)
 
 
-def tune_tries(run: Callable[[Counts, int], Chains], stages: Counts, vital: NDArray[np.bool_]) -> tuple[Counts, float]:
-    """The number of tries for each of `stages`, and the work of one sample in uniform points.
+def tuning_rounds(
+    run: Callable[[Counts, Rng, int], Chains], stages: Counts, vital: NDArray[np.bool_], pilot: Rng
+) -> Iterator[tuple[Counts, float, Pilot]]:
+    """Ever better numbers of tries for `stages`, each with the work of one chain.
 
     Each round measures the variance that every segment of the route adds, and shares out the tries anew.
     """
     lengths, importance, size = np.full(len(stages), _SHORTEST), np.ones(len(stages)), _FIRST_CHAINS
-
-    def whole() -> Counts:
-        return np.asarray(np.maximum(np.rint(lengths * importance), 1), np.int64)
-
-    work = 0.0
-    for _ in range(_ROUNDS):
-        tries = whole()
-        chains = run(tries, size)
+    tries = lengths.astype(np.int64)
+    while size:
+        chains = run(tries, pilot, size)
         effort = np.cumsum(lengths * importance) - lengths * importance / 2
         bounds = np.unique(np.searchsorted(effort, effort[-1] * np.arange(_SEGMENTS) / _SEGMENTS))
-        importance = np.where(vital, 1.0, _importance(chains, stages, tries))
+        importance = np.ones(len(stages)) if vital.all() else np.where(vital, 1.0, _importance(chains, stages, tries))
         variances = _variances(chains.logs[:, stages], importance, bounds)
         unseen, variances = np.isnan(variances) & (importance[bounds] > _NEGLIGIBLE), np.nan_to_num(variances)
         total = _total_variance(chains, variances)
         factors = _factors(variances, total, np.add.reduceat(tries, bounds))
         # Chains die just before the segments that they fail to reach, so the segment before needs more tries too.
         factors[unseen | np.append(unseen[1:], False)] = _GROWTH
+        factors = np.repeat(np.clip(factors, _SHRINKAGE, _GROWTH), np.diff(bounds, append=len(stages)))
+        lengths, before = np.maximum(lengths * factors, _SHORTEST), tries.sum()
+        tries = np.asarray(np.maximum(np.rint(lengths * importance), 1), np.int64)
 
-        work += size * chains.work
-        spent = work + 2 * size * chains.work > _MOST_PILOT_WORK  # The next round would cost about twice this one.
-        most = np.clip(_MOST_WORK / chains.work, 1, _MOST_STRETCH) if spent else _GROWTH
-        factors = np.repeat(np.clip(factors, _SHRINKAGE, most), np.diff(bounds, append=len(stages)))
-        lengths = np.maximum(lengths * factors, _SHORTEST)
         # A long round within twice the aim is the last. Rounds are long once their growth can nearly reach the aim.
-        if spent or (size == _LAST_CHAINS and not unseen.any() and total < 2 * _VARIANCE):
-            break
-        size = _LAST_CHAINS if not unseen.any() and total < 1.5 * _GROWTH * _VARIANCE else _FIRST_CHAINS
-    return whole(), chains.work * max(whole().sum() / tries.sum(), 1) / STEPS_A_POINT
+        final = size == _LAST_CHAINS and not unseen.any() and total < 2.5 * _VARIANCE
+        size = 0 if final else _LAST_CHAINS if not unseen.any() and total < 2 * _GROWTH * _VARIANCE else _FIRST_CHAINS
+        found = Pilot(summarise(chains.log_samples).log_mean, total, size)
+        yield tries, chains.work * tries.sum() / before, found

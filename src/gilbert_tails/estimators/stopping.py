@@ -1,107 +1,130 @@
-"""How long a run samples, and when `auto` turns to its next method. Work is counted, and no clock decides."""
+"""How long a run samples. Work is counted, and no clock decides."""
 
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from gilbert_tails import work
 from gilbert_tails.estimators import trust
 from gilbert_tails.estimators.conclusion import conclude
+from gilbert_tails.estimators.effort import (
+    CONFIRMATION,
+    DEAR_PRECISION,
+    DEFAULT_SAMPLES,
+    FIRST_SAMPLES,
+    SKEWED_VARIANCE,
+)
 from gilbert_tails.estimators.registry import AUTO
-from gilbert_tails.estimators.streams import Run, stream
+from gilbert_tails.estimators.streams import Run
 from gilbert_tails.estimators.summary import Summary
 
-DEFAULT_SAMPLES = 10_000
-DEFAULT_WORK = 1.3e9  # in uniform points: about twenty seconds on one core
-PRECISION_WORK = 1e10  # a few minutes
-_DEAR_PRECISION = 0.02  # the aim, where the default number of samples would cost too much
-_FIRST_SAMPLES = 2 * trust.FEWEST_EFFECTIVE
 # Factors on the size of a run. It aims a little beyond the predicted size, which saves many small steps. It never
-# trusts a prediction from an eighth of the samples. While in doubt it has no prediction, and grows by half.
-_LEAST_GROWTH, _MOST_GROWTH, _GROWTH_IN_DOUBT = 1.05, 8.0, 1.5
-# With a relative variance above 3, draw 2.5 times as many as first looked sound, since large weights may not have
-# appeared yet. Both numbers are held to the coverage that tests/test_auto.py demands.
-_CONFIRMATION, _SKEWED_VARIANCE = 2.5, 3.0
-_PATIENCE = 30_000  # samples. A method still in doubt has a relative variance above 300, and is left for the next.
-_FAIR_TRIAL = 1000  # With a smaller budget, the doubt is no fault of the method.
+# trusts a prediction from an eighth of the samples. While in doubt it has no prediction, and grows by a fifth.
+_LEAST_GROWTH, _MOST_GROWTH, _GROWTH_IN_DOUBT = 1.05, 8.0, 1.2
+_INCURABLE = {"underflow", "missed_clump", "all_equal"}  # More samples seldom end these warnings.
 
 Mapper = Callable[[Callable[[int], Any], Iterable[int]], Iterator[Any]]  # `map`, perhaps on threads
 Progress = Callable[[float], None]
 
 
-@dataclass(frozen=True)
-class Effort:
-    """A number of samples, or a precision with or without a budget, or neither."""
-
-    samples: int | None = None
-    rel_error: float | None = None
-    max_samples: int | None = None
-
-
 class Sampled(NamedTuple):
-    run: Run  # with the method that gave the samples
     total: Summary
     seconds: float  # without tuning and compilation
 
 
-def _affordable(run: Run, work: float) -> int:
-    return max(int(float(f"{work / run.sampler.work:.1e}")), 2)
+class _Sampling:
+    """The samples of one method, and their work."""
+
+    def __init__(self, run: Run, mapper: Mapper, allowed: float) -> None:
+        self.run, self.mapper, self.allowed = run, mapper, allowed
+        self.total, self.spent, self._whole_blocks = Summary(), 0.0, Summary()
+
+    @property
+    def left(self) -> float:
+        return self.allowed - self.run.tuning.spent - self.spent
+
+    @property
+    def affordable(self) -> float:
+        """The most samples that the run can come to."""
+        each = self.spent / self.total.samples if self.spent and self.total.samples else self.run.winner.sample_work
+        return self.total.samples + max(self.left, 0) / each
+
+    def grow(self, size: int, progress: Callable[[int], None]) -> bool:
+        """Draw up to so many samples in all. Returns whether the work sufficed."""
+        run, block_size, left = self.run, self.run.block_size, self.left
+
+        def block(index: int) -> tuple[Summary | None, float]:
+            with work.metered(left) as meter:
+                try:
+                    return run.block(index, size), meter.spent
+                except work.OutOfWorkError:
+                    return None, meter.spent
+
+        for part, spent in self.mapper(block, run.blocks(size)[self._whole_blocks.samples // block_size :]):
+            self.spent += spent
+            if part is None:
+                return False
+            self.total = self._whole_blocks + part
+            self._whole_blocks = self.total if part.samples == block_size else self._whole_blocks
+            progress(self.total.samples)
+            if self.total.samples < size and self.affordable < min(self.total.samples + block_size, size) - 1:
+                return False
+        return True
 
 
-def _plan(run: Run, effort: Effort) -> tuple[int, float, int]:
+def _plan(run: Run, affordable: float) -> tuple[int, float, float]:
     """The samples to start with, the relative error to reach, and the most samples to draw."""
+    effort = run.effort
     if effort.samples:
         return effort.samples, math.inf, effort.samples
     if effort.rel_error:
-        budget = effort.max_samples or max(_affordable(run, PRECISION_WORK), _FIRST_SAMPLES)
-        return min(_FIRST_SAMPLES, budget), effort.rel_error, budget
-    budget = _affordable(run, DEFAULT_WORK)
-    if budget < DEFAULT_SAMPLES:
-        return min(_FIRST_SAMPLES, budget), _DEAR_PRECISION, budget
-    return DEFAULT_SAMPLES, math.inf, budget if run.requested == AUTO else DEFAULT_SAMPLES
+        return FIRST_SAMPLES, effort.rel_error, effort.max_samples or math.inf
+    if affordable < DEFAULT_SAMPLES:
+        return FIRST_SAMPLES, DEAR_PRECISION, math.inf
+    return DEFAULT_SAMPLES, math.inf, math.inf if run.requested == AUTO else DEFAULT_SAMPLES
 
 
-def _sample_with(run: Run, effort: Effort, mapper: Mapper, progress: Progress) -> tuple[Sampled, bool]:
-    """The samples of one method, and whether they call for the next."""
-    next(mapper(lambda _: run.sampler.draw(stream(run.seed, "compile"), 0), [0]))
-    size, target, budget = _plan(run, effort)
-    expected = size if size > _FIRST_SAMPLES else budget  # for the progress bar
-    started, whole_blocks, confirmed_at = time.perf_counter(), Summary(), 0.0
-    block_size = run.block_size
-
-    def block(index: int) -> Summary:
-        return run.block(index, size)
-
-    while True:
-        total = whole_blocks
-        for part in mapper(block, run.blocks(size)[whole_blocks.samples // block_size :]):
-            total += part
-            whole_blocks = total if part.samples == block_size else whole_blocks
-            progress(total.samples / expected)
+def _is_final(sampling: _Sampling, progress: Progress) -> bool:
+    """Sample until the run ends, or another method takes over."""
+    run, to_precision, confirmed_at = sampling.run, sampling.run.effort.rel_error, 0.0
+    size, target, most = _plan(run, sampling.affordable)
+    expected = min(size if size > FIRST_SAMPLES else most, sampling.affordable)  # for the progress bar
+    while (size := int(min(size, most, max(sampling.affordable, 1)))) > sampling.total.samples:
+        if not sampling.grow(size, lambda done, expected=max(expected, size): progress(done / expected)):
+            break
+        total = sampling.total
         result = conclude(run.question, run.method, run.seed, run.settings, total)
-        doubts = set(result.warning_codes) - {"underflow"}
-        shortage = ((result.rel_error or 0.0) / target) ** 2
-        incurable = {"missed_clump", "all_equal"} if size >= DEFAULT_SAMPLES else {"missed_clump"}
-        wary = doubts - incurable or (effort.rel_error and trust.rests_on_few(total))
-        if effort.rel_error and not (wary or confirmed_at):
-            confirmed_at = size * (_CONFIRMATION if total.relative_variance > _SKEWED_VARIANCE else 1)
-        shortage = max(shortage, confirmed_at / size)
-        done = size >= budget or (shortage <= 1 and not wary)
-        leave = bool(doubts and run.fallbacks) and budget >= _FAIR_TRIAL and (done or size >= _PATIENCE)
-        if leave or done:
-            return Sampled(run, total, time.perf_counter() - started), leave and not effort.samples
-        growth = max(shortage * _LEAST_GROWTH, _GROWTH_IN_DOUBT if wary else 1)
-        expected = min(math.ceil(size * growth), budget)
-        size = min(expected, math.ceil(size * _MOST_GROWTH))
+        wary = {*result.warning_codes} - _INCURABLE or (to_precision and trust.rests_on_few(total))
+        if to_precision and not (wary or confirmed_at):
+            confirmed_at = size * (CONFIRMATION if total.relative_variance > SKEWED_VARIANCE else 1)
+        shortage = max(((result.rel_error or 0.0) / target) ** 2, confirmed_at / size)
+        if size >= most or (shortage <= 1 and not wary) or sampling.affordable < _LEAST_GROWTH * size:
+            break
+        if run.requested == AUTO and next(
+            sampling.mapper(lambda _: run.changes_method(sampling.total, sampling.spent, sampling.left), [0])
+        ):
+            return False
+        # Effective samples grow in proportion to the samples, and more slowly if large ones are still to come.
+        lacking = trust.FEWEST_EFFECTIVE / max(total.effective_samples, trust.FEWEST_EFFECTIVE / 2)
+        growth = max(shortage * _LEAST_GROWTH, max(lacking, _GROWTH_IN_DOUBT) if wary else 1)
+        expected = min(size * growth, most, sampling.affordable)
+        size = math.ceil(size * min(growth, _MOST_GROWTH))
+    return True
 
 
-def sample(run: Run, effort: Effort, mapper: Mapper = map, progress: Progress | None = None) -> Sampled:
+def tune(run: Run, mapper: Mapper = map) -> float:
+    """Choose, tune and compile the method. Returns the seconds that one sample should take."""
+    return float(next(mapper(lambda _: run.winner, [0])).sample_work / work.SECOND)
+
+
+def sample(run: Run, mapper: Mapper = map, progress: Progress | None = None) -> Sampled:
     """The result equals that of a run of as many samples, by the method that it ends with."""
-    report = progress or (lambda share: None)
+    report, allowed = progress or (lambda share: None), run.effort.work
+    tune(run, mapper)
     while True:
-        sampled, leave = _sample_with(run, effort, mapper, report)
-        if not leave:
+        sampling, started = _Sampling(run, mapper, allowed), time.perf_counter()
+        if _is_final(sampling, report):
             report(1.0)
-            return sampled
-        run = run.fallen_back()
+            return Sampled(sampling.total, time.perf_counter() - started)
+        allowed -= sampling.spent

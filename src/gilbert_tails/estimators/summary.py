@@ -26,7 +26,7 @@ class Summary:
 
     @property
     def rel_error(self) -> float:
-        return math.sqrt(self.relative_variance / self.samples)
+        return math.sqrt(self.relative_variance / max(self.samples, 1))
 
     @property
     def variance_rel_error(self) -> float | None:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from gilbert_tails.doubts import Doubt
 from gilbert_tails.estimators.droplets import MARGIN, clump_disadvantage, clump_is_hidden, has_droplets
 from gilbert_tails.estimators.summary import Summary
+from gilbert_tails.model.forms import forms
 from gilbert_tails.model.question import Question
 from gilbert_tails.notation import power_of_ten
 
@@ -75,8 +76,8 @@ def allowance(summary: Summary) -> float:
     return float(np.clip(4 * (shift - 0.4 * summary.rel_error), 0, 3 * summary.rel_error))
 
 
-def _misses_clump(question: Question, method: str) -> bool:
-    if method in ("clump", "crude", "planted") or not has_droplets(question):
+def misses_clump(question: Question, method: str) -> bool:
+    if method in ("clump", "crude", "planted", "tempered") or not has_droplets(question):
         return False
     if method == "annealed":
         return clump_is_hidden(question)
@@ -107,15 +108,13 @@ def doubts(question: Question, method: str, summary: Summary, k: float | None) -
         found["near_one"] = (
             "A few low samples make up the error bar: it cannot be trusted. Estimate the opposite event."
         )
-    if summary.squares == 0:
-        found["all_equal"] = "All samples are equal, so the standard error of 0 may hide rare exceptions."
+    if summary.squares == 0 and shortfall < 1 / summary.samples:
+        found["all_equal"] = "All samples are equal, so the error bar may hide rare exceptions."
     elif summary.log_mean + math.log1p(4 * summary.rel_error) < question.log_lower_bound - 1e-9:
         found["below_bound"] = (
             f"The estimate lies below a rigorous lower bound, {power_of_ten(question.log_lower_bound / math.log(10))}: "
             "the samples have missed the likeliest way to the event."
         )
-    if _misses_clump(question, method):
-        found["missed_clump"] = (
-            f"This event comes mostly from one dense clump, which {method} tends to miss. Use clump."
-        )
+    if misses_clump(forms(question)[0], method):
+        found["missed_clump"] = f"This event comes mostly from one dense clump, which {method} tends to miss. Use auto."
     return [Doubt(*item) for item in found.items()]

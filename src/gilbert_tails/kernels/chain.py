@@ -52,7 +52,7 @@ class Chain(Struct):
 
         count, log_weight = start, logs[start]
         while grid.count > count and self.tries[count]:
-            state.remove(grid.count - 1)
+            state.remove(grid.count - 1, False)
         while log_weight > -math.inf and self.tries[count]:
             length, successes = self._stage(rng)
             logs[count] = log_weight + math.log(length / self.tries[count])
@@ -84,7 +84,7 @@ class Chain(Struct):
             success = rising and self._has_room(target)
             lifted = count > 0 and (success or steps or not rising)
             if lifted:
-                state.remove(index)
+                state.remove(index, False)
                 success = success if rising else self._holds(count - 1, state.value)
 
             successes += success
@@ -102,11 +102,9 @@ class Chain(Struct):
         self._undo_moves()
         if successes and rising:
             state.add(count, chosen_point)
-        elif successes:  # The last point takes the index of the one that leaves.
-            state.remove(chosen_index)
-            if chosen_index < count - 1:
-                state.remove(count - 1)
-                state.add(chosen_index, grid.point(count - 1))
+        elif successes:
+            state.remove(chosen_index, False)
+            state.close_gap(chosen_index)
         return length, successes
 
     @inline
@@ -131,7 +129,7 @@ class Chain(Struct):
         if self.start:
             return self._has_room(state.grid.space.uniform_point(rng))
         index = int(rng.random() * count)
-        state.remove(index)
+        state.remove(index, False)
         holds = self._holds(count - 1, state.value)
         state.put_back(index, value)
         return holds
@@ -144,7 +142,7 @@ class Chain(Struct):
     def _undo_moves(self) -> None:
         """All leave before any returns, so that the graph stays a part of one that the chain has been in."""
         for index in self.moved[: self.moved_count]:
-            self.state.remove(index)
+            self.state.remove(index, False)
         for index in self.moved[: self.moved_count]:
             point = self.state.grid.point(index)
             for axis in range(len(point)):

@@ -26,6 +26,7 @@ _NO_CLUMP = -1
 
 
 class Clump(Tilted):
+    point_work = 20
     component = Variable(_NO_CLUMP)
     near_count = Variable(0)
     densest, edges = Variable(0), Variable(0)  # the point that arrived with most edges; all edges so far

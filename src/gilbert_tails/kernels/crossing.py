@@ -9,10 +9,13 @@ from gilbert_tails.kernels.state import State
 
 # The crossing is the number of points at which the limit is first exceeded. If it never is, it is their number + 1.
 OUTCOME = np.dtype([("crossing", np.int64), ("value", np.int64), ("log_weight", np.float64)])
+_SAMPLE_WORK = 20  # to begin a sample and to sum it up
 
 
 class Proposal(Struct):
     """The law of the next point, given those so far. This one is uniform, and the base of all others."""
+
+    point_work = 0  # to draw a point, beyond what a uniform one takes
 
     def begin(self, rng: Rng) -> None:
         """Prepare for a new sample."""
@@ -51,6 +54,7 @@ class Proposal(Struct):
                 if state.value > limit:
                     break
                 self.observe(state, index, degree)
+            grid.work += _SAMPLE_WORK + grid.count * (grid.count_work + self.point_work)
             outcome = outcomes[sample]
             outcome.crossing, outcome.value = grid.count + (state.value <= limit), state.value
             outcome.log_weight = self.weigh(grid, log_tail[outcome.crossing])

@@ -55,7 +55,9 @@ class Grid(Graph):
         self.rows = tuple(int(np.dot(step, self.strides)) for step in steps)
         self.block_rows = tuple(row * self.depth for row in self.rows)
         self.blank: Packed = (0,) * ((len(shape) + 1) // 2)
-        self.scan_work = 2 + len(self.rows) * self.depth * len(self.blank)  # A row of three vectors is about one step.
+        # The work to count a place's neighbours, and to list them. A row of three vectors is about a third of a step.
+        self.count_work = 2 + len(self.rows) * self.depth * len(self.blank) // 3
+        self.scan_work = 2 + 2 * self.count_work
 
         # Rounding moves a step by less than 1 along each axis. With further axes, no distance is sure.
         rounding = math.sqrt(len(shape)) + 0.01

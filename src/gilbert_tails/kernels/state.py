@@ -23,7 +23,7 @@ class State(Struct):
         """The degree that a point would have here. Its neighbours are left where the statistic expects them."""
         if self.statistic.uses_neighbours:
             return self.grid.search(point, _NO_POINT, self.grid.found)
-        self.grid.work += self.grid.scan_work
+        self.grid.work += self.grid.count_work + 2
         return self.grid.degree_at(point)
 
     @inline
@@ -48,8 +48,9 @@ class State(Struct):
         point = self.grid.point(index)
         self.insert(index, point, self.look(point) if self.statistic.remembers(value) else 0, value)
 
-    def remove(self, index: int) -> None:
-        grid, statistic = self.grid, self.statistic
+    def remove(self, index: int, counted: bool) -> int:
+        """Returns the point's degree, at least if it is to be `counted`."""
+        grid, statistic, degree = self.grid, self.statistic, 0
         grid.remove(index)
         remembers = statistic.remembers(self.value)
         if remembers or self.value or not statistic.grows:  # Otherwise the value stays 0.
@@ -57,3 +58,14 @@ class State(Struct):
             if remembers:
                 statistic.remove(grid, index, degree)
             self.value -= statistic.loss(grid, degree, self.value)
+        elif counted:
+            degree = self.look(grid.point(index))
+        return degree
+
+    def close_gap(self, index: int) -> None:
+        """After `remove`: the last point takes the index of the one that has left."""
+        last, value = self.grid.count, self.value
+        if index < last:
+            self.remove(last, False)
+            self.grid.store(index, self.grid.point(last))
+            self.put_back(index, value)

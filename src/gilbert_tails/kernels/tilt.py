@@ -93,6 +93,7 @@ class Steering(Struct):
 
 
 class Tilted(Proposal):
+    point_work = 5
     excess, final_count, mean_degree = Variable(0.0), Variable(0.0), Variable(0.0)
     ratio, log_ratio = Variable(1.0), Variable(0.0)  # The likelihood ratio is ratio * exp(log_ratio).
 
@@ -151,7 +152,7 @@ class Tilted(Proposal):
             mass, point = rng.random() * (space_mass + grid.count * cube_mass), space.uniform_point(rng)
             if mass >= space_mass:
                 parent = grid.point(min(int((mass - space_mass) / cube_mass), grid.count - 1))
-                point = space.point_around(point, parent)
+                point = space.point_around(point, parent, 1.0)
                 if not space.joined(point, parent):
                     continue
             ball = space.ball_at(point)

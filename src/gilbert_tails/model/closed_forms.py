@@ -6,6 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gilbert_tails.model.forms import forms
+from gilbert_tails.model.gaps import log_by_gaps
 from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import Question
 from gilbert_tails.precision import arithmetic
@@ -124,11 +126,17 @@ _IN_ONE_DIMENSION: dict[str, Callable[[Question], float | None]] = {
 }
 
 
-def log_probability(question: Question) -> float | None:
-    """The event's log probability, or None where no closed form is known."""
+def _log_probability_as_stated(question: Question) -> float | None:
     if question.certainty is not None:
         return 0.0 if question.certainty else -math.inf
     if question.model.space.complete:
         return _log_in_complete_graph(question)
     form = _IN_ONE_DIMENSION.get(question.statistic)
     return form(question) if form and question.model.dimension == 1 else None
+
+
+@functools.lru_cache(maxsize=1024)
+def log_probability(question: Question) -> float | None:
+    """The event's log probability, or None where no closed form is known."""
+    ways = (way(form) for way in (_log_probability_as_stated, log_by_gaps) for form in forms(question))
+    return next((log_value for log_value in ways if log_value is not None), None)

@@ -3,6 +3,7 @@
 import bisect
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -45,6 +46,19 @@ class Question:
     def identity(self) -> str:
         """The same for every spelling of the question; random streams derive from it."""
         return f"{self.statistic}{'<=' if self.lower else '>'}{self.limit} {self.model.identity}"
+
+    def restated(self, statistic: str, lower: bool, limit: int) -> "Question":
+        """Another event in the same model. Messages keep the user's words."""
+        return Question(self.model, Event(self.event.text, statistic, "<=" if lower else ">", Fraction(limit), False))
+
+    @property
+    def opposite(self) -> "Question":
+        return self.restated(self.statistic, not self.lower, self.limit)
+
+    @property
+    def may_clump(self) -> bool:
+        """Whether enough points in one place cause the event, whatever the others do."""
+        return self.definition.grows and self.definition.rises_with_edges and not self.lower
 
     @cached_property
     def fewest_points(self) -> int:
@@ -110,9 +124,13 @@ class Question:
         """For a statistic that grows: the event's log probability given the index of the point that crosses."""
         return self.model.count.log_tails(self.capacity, self.lower)
 
+    @property
+    def fits(self) -> bool:
+        return self.fewest_points <= MAX_POINTS and self.capacity <= 2 * MAX_POINTS
+
     def check_size(self) -> None:
         """Refuse a question whose single samples would be too large."""
-        if self.fewest_points > MAX_POINTS or self.capacity > 2 * MAX_POINTS:
+        if not self.fits:
             raise InputError(
                 f"'{self.event.text}' needs samples beyond the limit of {MAX_POINTS:,} points: choose a lower level"
             )

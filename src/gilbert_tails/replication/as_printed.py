@@ -1,7 +1,7 @@
 """The preprint's formulas exactly as printed, as evidence for our corrections. These results are wrong."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -37,16 +37,15 @@ def check(case: Case) -> None:
 class _PrintedRun(Run):
     @cached_property
     def sampler(self) -> Sampler:
-        question = self.question
+        question = self.winner.question
         if self.method == "conditional":
-            return Sampler(self._off_by_one)
+            return Sampler(partial(self._off_by_one, Crossings(question)))
         # Algorithm 3, with its loop condition put right, never has more points than it starts with.
-        return thinning_sampler(question, self._prepare("thinning").settings["gamma"], int(question.model.mean_points))
+        return thinning_sampler(question, super().sampler.settings["gamma"], int(question.model.mean_points))
 
-    def _off_by_one(self, rng: Rng, count: int) -> Floats:
-        question = self.question
-        crossings = Crossings(question).run(rng, count)["crossing"]
-        return np.asarray(question.log_tail.take(crossings + (1 if question.lower else -1), mode="clip"))
+    def _off_by_one(self, crossings: Crossings, rng: Rng, count: int) -> Floats:
+        shifted = crossings.run(rng, count)["crossing"] + (1 if self.question.lower else -1)
+        return np.asarray(self.question.log_tail.take(shifted, mode="clip"))
 
 
 def _theorem_5(model: Model) -> float:

@@ -27,7 +27,7 @@ class Box(Struct):
         self.volume, self.whole_ball = math.prod(sides), ball_volume(len(sides))
         self.length, self.long_axis = max(sides), int(np.argmax(sides))
         self.corner_faces = len(sides)  # So many faces meet at a corner, and each halves the ball of a point there.
-        self.cube_volume = math.prod(min(side, 2.0) for side in sides)  # that `point_around` draws from
+        self.cube_volume = self.cube_of(1.0)
         self.least_ball = 0.0  # No point's ball covers less of the space.
 
     # Compiled code calls these.
@@ -40,13 +40,21 @@ class Box(Struct):
         return point
 
     @inline
-    def point_around(self, uniform: Point, centre: Point) -> Point:
-        """Move a uniform point into a set that holds the centre's ball, and whose volume is always `cube_volume`."""
+    def point_around(self, uniform: Point, centre: Point, reach: float) -> Point:
+        """Move a uniform point into a cube that holds all within `reach` of the centre, and has a fixed volume."""
         for axis in range(len(centre)):
-            side, width = self.sides[axis], min(self.sides[axis], 2.0)
-            low = min(max(centre[axis] - 1, 0.0), side - width)
+            side, width = self.sides[axis], min(self.sides[axis], 2 * reach)
+            low = min(max(centre[axis] - reach, 0.0), side - width)
             centre = replaced(centre, axis, min(low + uniform[axis] * (width / side), side))
         return centre
+
+    @inline
+    def is_around(self, point: Point, centre: Point, reach: float) -> bool:
+        """Whether a point lies in that cube."""
+        inside = True
+        for axis in range(len(point)):
+            inside &= abs(point[axis] - min(max(centre[axis], reach), self.sides[axis] - reach)) <= reach
+        return inside
 
     @inline
     def random_step(self, rng: Rng, point: Point, size: float) -> Point:
@@ -131,6 +139,10 @@ class Box(Struct):
 
     # Exact quantities.
 
+    def cube_of(self, reach: float) -> float:
+        """The volume that `point_around` draws from."""
+        return math.prod(min(side, 2 * reach) for side in self.sides)
+
     @property
     def diameter(self) -> float:
         """The largest distance between two points."""
@@ -139,7 +151,7 @@ class Box(Struct):
     @property
     def has_ball_volumes(self) -> bool:
         """Whether `ball_at` works. In a thinner window it would lose too many digits."""
-        return self.dimension <= 3 and math.prod(min(side, 1) for side in self.sides) >= 1e-7
+        return self.dimension <= 3 and self.cube_of(0.5) >= 1e-7
 
     @property
     def width(self) -> float:
@@ -160,7 +172,7 @@ class Box(Struct):
 
     def largest_ball(self, radius: float) -> float:
         """No ball of this radius covers more of the space. `planted` neglects groups too large to fit in that."""
-        return min(self.whole_ball * radius**self.dimension, math.prod(min(side, 2 * radius) for side in self.sides))
+        return min(self.whole_ball * radius**self.dimension, self.cube_of(radius))
 
     @property
     def _packing_volume(self) -> float:

@@ -26,10 +26,17 @@ class Torus(Box):
             )
 
     @inline
-    def point_around(self, uniform: Point, centre: Point) -> Point:
+    def point_around(self, uniform: Point, centre: Point, reach: float) -> Point:
         for axis in range(len(centre)):
-            centre = replaced(centre, axis, centre[axis] - 1 + uniform[axis] * (2 / self.sides[axis]))
+            centre = replaced(centre, axis, centre[axis] - reach + uniform[axis] * (2 * reach / self.sides[axis]))
         return self.fold(centre)
+
+    @inline
+    def is_around(self, point: Point, centre: Point, reach: float) -> bool:
+        inside = True
+        for axis in range(len(point)):
+            inside &= abs(self.offset(axis, centre[axis], point[axis])) <= reach
+        return inside
 
     @inline
     def fold(self, point: Point) -> Point:

@@ -40,16 +40,17 @@ class ComponentStatistic(Statistic):
         return int(self.sizes[self.labels[index]])
 
     @inline
-    def touched(self, graph: Graph, degree: int) -> tuple[int, int]:
-        """How many components a point's neighbours lie in, and how many points these have together."""
+    def touched(self, graph: Graph, degree: int) -> tuple[int, int, int]:
+        """How many components a point's neighbours lie in, their points, and how many of those exceed the limit."""
         self.visit += 1
-        components = points = 0
+        components = points = excess = 0
         for other in graph.found[:degree]:
             label = self.labels[other]
             first = self.visits[label] != self.visit
             self.visits[label] = self.visit
             components, points = components + first, points + first * self.sizes[label]
-        return components, points
+            excess += first * max(self.sizes[label] - self.limit, 0)
+        return components, points, excess
 
     @inline
     def _resize(self, label: int, change: int) -> None:

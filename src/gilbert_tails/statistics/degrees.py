@@ -42,8 +42,9 @@ class DegreeStatistic(Statistic):
             self.histogram[self.degrees[other]] += 1
 
     @inline
-    def neighbours_of_degree(self, graph: Graph, degree: int, wanted: int) -> int:
+    def neighbours_up_to(self, graph: Graph, degree: int, most: int) -> int:
+        """How many of a point's neighbours have at most this degree."""
         count = 0
         for other in graph.found[:degree]:
-            count += self.degrees[other] == wanted
+            count += self.degrees[other] <= most
         return count

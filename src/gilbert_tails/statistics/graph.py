@@ -1,20 +1,34 @@
 """What a statistic may ask of a graph, and the graph that a list of edges gives."""
 
+import contextlib
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
+from gilbert_tails import work
 from gilbert_tails.interrupts import flag_address
 from gilbert_tails.jit.structs import Indices, Struct, Variable, inline, read_flag
+
+_CALL_WORK = 5000  # what Python does around one call of a kernel
 
 
 class Graph(Struct):
     count = Variable(0)  # of the points that are present
-    work = Variable(0)  # so far, in steps of about 5 ns, such as the visit of one neighbour
+    work = Variable(0)  # so far, in steps
 
     def __init__(self, room: int) -> None:
         self.found = np.empty(room, np.int32)  # the neighbours of the point that is arriving or leaving
         self.scratch = np.empty(room, np.int32)  # for a statistic's own searches
-        self.flag = flag_address()
+        self.flag, self.allowed = flag_address(), np.full(1, np.inf)
+
+    @contextlib.contextmanager
+    def metered(self) -> Iterator[None]:
+        """For Python, around a kernel: it stops where this thread's work runs out, and is charged for what it did."""
+        before = self.work
+        self.allowed[0] = before + work.left()
+        yield
+        work.spend(self.work - before + _CALL_WORK)
 
     def neighbours(self, index: int, into: Indices) -> int:
         """List the points that are present and joined to this one. Returns how many there are."""
@@ -26,8 +40,8 @@ class Graph(Struct):
 
     @inline
     def stopped(self) -> bool:
-        """Whether the caller has gone, as after Ctrl-C. Every loop that can run long asks this."""
-        return bool(read_flag(self.flag)[0])
+        """Whether the work has run out or the caller has gone, as after Ctrl-C. Every loop that can run long asks."""
+        return bool(read_flag(self.flag)[0] or self.work > self.allowed[0])
 
 
 class ListedGraph(Graph):

@@ -22,4 +22,4 @@ class Isolated(DegreeStatistic):
         return [Cause("star", 1, 1, sparse=True)] if (lower, limit) == (False, 0) else []
 
     def gain(self, graph: Graph, degree: int, value: int) -> int:
-        return -self.neighbours_of_degree(graph, degree, 0) if degree else 1
+        return -self.neighbours_up_to(graph, degree, 0) if degree else 1

@@ -13,6 +13,15 @@ from gilbert_tails.statistics.statistic import Cause, Statistic, largest_group
 _CLEARED, _SUSPECT, _SUSPECT_THAT_LEFT = range(3)
 
 
+class ExcessCliques(Statistic):
+    def __init__(self, capacity: int, limit: int) -> None:
+        super().__init__(capacity, limit)
+        self.search = CliqueSearch(capacity)
+
+    def gain(self, graph: Graph, degree: int, value: int) -> int:
+        return self.search.count(graph, 0, degree, self.limit + 1)
+
+
 class LargestClique(Statistic):
     """While points come and go, the value is `limit + 1` if there is a clique of that size, and otherwise 0.
 
@@ -40,6 +49,10 @@ class LargestClique(Statistic):
     @staticmethod
     def causes(lower: bool, limit: int) -> list[Cause]:
         return [] if lower or limit < 1 else [Cause("clique", limit + 1)]
+
+    @staticmethod
+    def excess(lower: bool) -> type[ExcessCliques] | None:
+        return ExcessCliques if lower else None
 
     def remembers(self, value: int) -> bool:
         return value > 0

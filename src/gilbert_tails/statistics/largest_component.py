@@ -8,6 +8,12 @@ from gilbert_tails.statistics.graph import Graph
 from gilbert_tails.statistics.statistic import fall_of_largest, largest_group
 
 
+class ExcessSizes(ComponentStatistic):
+    def gain(self, graph: Graph, degree: int, value: int) -> int:
+        _, points, excess = self.touched(graph, degree)
+        return max(points + 1 - self.limit, 0) - excess
+
+
 class LargestComponent(ComponentStatistic):
     @staticmethod
     def least(points: int, space: Box) -> int:
@@ -16,6 +22,10 @@ class LargestComponent(ComponentStatistic):
     @staticmethod
     def most(points: int, space: Box) -> int:
         return points
+
+    @staticmethod
+    def excess(lower: bool) -> type[ExcessSizes] | None:
+        return ExcessSizes if lower else None
 
     def gain(self, graph: Graph, degree: int, value: int) -> int:
         return max(self.touched(graph, degree)[1] + 1 - value, 0)

@@ -8,6 +8,11 @@ from gilbert_tails.statistics.graph import Graph
 from gilbert_tails.statistics.statistic import Cause, fall_of_largest, largest_group
 
 
+class ExcessDegrees(DegreeStatistic):
+    def gain(self, graph: Graph, degree: int, value: int) -> int:
+        return max(degree - self.limit, 0) + degree - self.neighbours_up_to(graph, degree, self.limit - 1)
+
+
 class MaxDegree(DegreeStatistic):
     meanings = ("regular", "clustered")
 
@@ -19,8 +24,12 @@ class MaxDegree(DegreeStatistic):
     def causes(lower: bool, limit: int) -> list[Cause]:
         return [] if lower else [Cause("star", limit + 2)]
 
+    @staticmethod
+    def excess(lower: bool) -> type[ExcessDegrees] | None:
+        return ExcessDegrees if lower else None
+
     def gain(self, graph: Graph, degree: int, value: int) -> int:
-        return max(degree - value, min(self.neighbours_of_degree(graph, degree, value), 1))
+        return max(degree - value, int(self.neighbours_up_to(graph, degree, value - 1) < degree))
 
     def loss(self, graph: Graph, degree: int, value: int) -> int:
         return fall_of_largest(self.histogram, value)

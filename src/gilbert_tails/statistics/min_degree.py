@@ -6,6 +6,13 @@ from gilbert_tails.statistics.graph import Graph
 from gilbert_tails.statistics.statistic import Cause
 
 
+class LackingDegrees(DegreeStatistic):
+    grows = False
+
+    def gain(self, graph: Graph, degree: int, value: int) -> int:
+        return max(self.limit + 1 - degree, 0) - self.neighbours_up_to(graph, degree, self.limit)
+
+
 class MinDegree(DegreeStatistic):
     grows = False
 
@@ -17,8 +24,12 @@ class MinDegree(DegreeStatistic):
     def causes(lower: bool, limit: int) -> list[Cause]:
         return [Cause("star", 1, limit + 1, sparse=True)] if lower else []
 
+    @staticmethod
+    def excess(lower: bool) -> type[LackingDegrees] | None:
+        return None if lower else LackingDegrees
+
     def gain(self, graph: Graph, degree: int, value: int) -> int:
-        raises_all = self.neighbours_of_degree(graph, degree, value) == self.histogram[value]
+        raises_all = self.neighbours_up_to(graph, degree, value) == self.histogram[value]
         return min(degree - value, int(raises_all))
 
     def loss(self, graph: Graph, degree: int, value: int) -> int:

@@ -8,8 +8,20 @@ from gilbert_tails.jit.structs import Variable, inline, kernel
 from gilbert_tails.spaces.box import Box
 from gilbert_tails.statistics.cliques import CliqueSearch
 from gilbert_tails.statistics.graph import Graph, ListedGraph
+from gilbert_tails.statistics.largest_clique import ExcessCliques
 from gilbert_tails.statistics.left_right import LeftRightTest
 from gilbert_tails.statistics.statistic import Cause, Statistic
+
+
+class CliquesOfFive(ExcessCliques):
+    """The commonest obstacle to planarity."""
+
+    def __init__(self, capacity: int, limit: int) -> None:
+        super().__init__(capacity, 4)
+        self.obstacles = NonPlanarComponents(capacity, limit)
+
+    def confirms(self, graph: Graph) -> bool:
+        return not self.obstacles.confirms(graph)
 
 
 class NonPlanarComponents(Statistic):
@@ -38,6 +50,10 @@ class NonPlanarComponents(Statistic):
     def causes(lower: bool, limit: int) -> list[Cause]:
         """By Kuratowski's theorem, a component without a K5 holds a subdivided K5 or K3,3."""
         return [] if lower else [Cause("clique", 5), Cause("component", 6, cycles=4, barred_clique=5)]
+
+    @staticmethod
+    def excess(lower: bool) -> type[CliquesOfFive] | None:
+        return CliquesOfFive if lower else None
 
     def gain(self, graph: Graph, degree: int, value: int) -> int:
         if degree < 2 or (degree == 2 and graph.adjacent(graph.found[0], graph.found[1])):

@@ -54,6 +54,11 @@ class Statistic(Struct):
         """For `planted`: groups that cause a tail. Each graph in that tail must have exactly one kind of them."""
         return []
 
+    @staticmethod
+    def excess(lower: bool) -> "type[Statistic] | None":
+        """For `tempered`, where the value tells little of how far a tail is: a sum of all that stands in its way."""
+        return None
+
     def gain(self, graph: Graph, degree: int, value: int) -> int:
         """What a point that is not in the graph would add to the value."""
         raise NotImplementedError
@@ -84,7 +89,7 @@ class Statistic(Struct):
         """
 
     def confirms(self, graph: Graph) -> bool:
-        """For `planted`: whether a graph with a component that `causes` describes is really in the tail."""
+        """Whether a graph is really in the tail, if it has a component that `causes` describes or has no excess."""
         return True
 
     @kernel

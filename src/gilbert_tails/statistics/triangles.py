@@ -30,7 +30,7 @@ class Triangles(Statistic):
         for first in range(degree):
             for second in range(first):
                 closed += graph.adjacent(graph.found[first], graph.found[second])
-        graph.work += degree * degree // 2
+        graph.work += degree * degree // 6
         return closed
 
     def forbid(self, grid: Any, index: int, degree: int, value: int, proposal: Any) -> None:

@@ -6,10 +6,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gilbert_tails.estimators import auto, registry
+from gilbert_tails.estimators.effort import Effort
+from gilbert_tails.model.forms import forms
 from gilbert_tails.model.model import OPEN
 from gilbert_tails.model.question import Question, ask
 from gilbert_tails.statistics.registry import STATISTICS
 from gilbert_tails.store.tables import Row, model_of
+
+SAMPLED_MEASURES = ("convergence", "coverage", "picture")  # They show samples, so `auto` takes no closed form.
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,16 @@ class Case:
     boundary: str = OPEN
     open_ended: bool = False  # The run decides how many samples it takes, as `estimate()` does without `samples`.
     rel_error: float | None = None
+    max_seconds: float | None = None
+
+    @property
+    def effort(self) -> Effort:
+        return Effort(None if self.open_ended else self.samples, self.rel_error, None, self.max_seconds)
+
+    @property
+    def is_one_piece(self) -> bool:
+        """Whether its number of samples is known only at the end."""
+        return self.open_ended or self.max_seconds is not None
 
     @functools.cached_property
     def question(self) -> Question:
@@ -110,5 +124,7 @@ def _loaded_files(cases: Iterable[Case], pattern: PatternCase | None) -> list[st
 
 @functools.cache
 def _files_of(case: Case) -> list[str]:
-    methods = ["exact", *auto.candidates(case.question)] if case.method == registry.AUTO else [case.method]
-    return [STATISTICS.file(case.question.statistic), *map(registry.METHODS.file, methods)]
+    methods, question = [case.method], case.question
+    if case.method == registry.AUTO:  # The opposite event may be sampled too.
+        methods = ["exact", "crude", *auto.candidates(question), *auto.candidates(question.opposite)]
+    return [*(STATISTICS.file(form.statistic) for form in forms(question)), *map(registry.METHODS.file, methods)]

@@ -4,16 +4,16 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from gilbert_tails.estimators import registry, stopping
+from gilbert_tails.estimators import registry
 from gilbert_tails.estimators.streams import block_size
 from gilbert_tails.store.jobs import Job, experiment_file
-from gilbert_tails.study.cases import Case, Merging, Piece, Sampling
+from gilbert_tails.study.cases import SAMPLED_MEASURES, Case, Merging, Piece, Sampling
 from gilbert_tails.study.study import Study
 from gilbert_tails.tasks import plan_job
+from gilbert_tails.work import SECOND
 
 MAX_PIECES = 100_000
-_SHARD_WORK = 2e9  # in uniform points: about 25 seconds
-_WORK_IN_A_SECOND = 8e7
+_SHARD_WORK = 30 * SECOND
 Shard = tuple[list[Piece], float]  # with the seconds that it may take
 
 
@@ -58,7 +58,7 @@ def _pattern_jobs(study: Study, name: str) -> list[Job]:
 
 
 def work(case: Case) -> float:
-    """Of one sample, in uniform points."""
+    """Of one sample."""
     return registry.planned_work(case.question, case.method)
 
 
@@ -83,10 +83,10 @@ def _shards(study: Study, name: str) -> list[Job]:
     cases = [
         case
         for case in study.cases[name]
-        if experiment.measure == "quantiles" or not registry.is_exact(case.question, case.method)
+        if experiment.measure in ("quantiles", *SAMPLED_MEASURES) or not registry.is_exact(case.question, case.method)
     ]
-    shards = _open_shards([case for case in cases if case.open_ended])
-    if counted := [case for case in cases if not case.open_ended]:
+    shards = _open_shards([case for case in cases if case.is_one_piece])
+    if counted := [case for case in cases if not case.is_one_piece]:
         shards = _counted_shards(study, name, counted) + shards
     jobs = []
     for index, (pieces, seconds) in enumerate(shards):
@@ -103,10 +103,8 @@ def _open_shards(cases: list[Case]) -> list[Shard]:
     chunks = (cases[start : start + size] for start in range(0, len(cases), size))
 
     def seconds(case: Case) -> float:
-        if case.rel_error:
-            return stopping.PRECISION_WORK / _WORK_IN_A_SECOND
-        most = math.inf if case.method == registry.AUTO else case.samples * work(case)
-        return min(most, stopping.DEFAULT_WORK) / _WORK_IN_A_SECOND
+        most = math.inf if case.rel_error or case.method == registry.AUTO else case.samples * work(case) / SECOND
+        return min(most, case.effort.seconds)
 
     return [([Piece(case, 0, 0) for case in chunk], sum(map(seconds, chunk))) for chunk in chunks]
 
@@ -128,6 +126,6 @@ def _counted_shards(study: Study, name: str, cases: list[Case]) -> list[Shard]:
             if (start := index * size) < (stop := min(start + size, total)):
                 # A full shard does not know how many samples follow it, so it is kept when they are raised.
                 pieces.append(Piece(case if experiment.replications else replace(case, samples=stop), start, stop))
-                seconds += (stop - start) * cost / _WORK_IN_A_SECOND
+                seconds += (stop - start) * cost / SECOND
         shards.append((pieces, seconds))
     return shards

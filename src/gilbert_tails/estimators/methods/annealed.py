@@ -1,17 +1,18 @@
 """Annealing in the number of points, for both tails of every statistic. docs/methods.md has the formulas."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from gilbert_tails.estimators.crossing import empty_state
 from gilbert_tails.estimators.method import Method, Sampler, times_plain_work
-from gilbert_tails.estimators.schedule import Chains, tune_tries
-from gilbert_tails.jit.structs import Counts, Rng
+from gilbert_tails.estimators.schedule import MAX_POINTS, Chains, tuning_rounds
+from gilbert_tails.jit.structs import Counts, Floats, Rng
 from gilbert_tails.kernels.chain import Chain
 from gilbert_tails.model.question import Question
 
-MAX_POINTS = 20_000
 _START_PILOTS = 20  # A start at which so many free samples all succeed loses about one chain in twenty.
 _MOST_START = 10 * MAX_POINTS
 _MOST_START_WORK = 1e8  # about half a second
@@ -38,7 +39,8 @@ def run_chains(question: Question, start: int, tries: Counts, rng: Rng, count: i
     grow_to, limits = most if start or not tries.any() else 0, _limits(question, start, most)
     state = empty_state(question, start or grow_to or question.model.mean_points, most + 2)
     chain, logs = Chain(state, limits, question.lower, start, np.append(tries, 0)), np.empty((count, most + 1))
-    chain.run(rng, grow_to, logs)
+    with state.grid.metered():
+        chain.run(rng, grow_to, logs)
     log_chances = question.model.count.log_pmf(np.arange(most + 1))
     log_chances[limits[:-1] != question.limit] = -np.inf
     return Chains(logs, log_chances, state.grid.work / max(count, 1))
@@ -69,7 +71,7 @@ def _start(question: Question, pilot: Rng) -> int:
     return max(failure + 1, math.ceil(points))
 
 
-def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
+def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[Sampler]:
     start, count = _start(question, pilot), question.model.count
     if start:
         stages = np.arange(start, max(count.fewest, question.fewest_points * (not question.lower), 1) - 1, -1)
@@ -81,12 +83,15 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
         tries[stages] = stage_tries
         return run_chains(question, start, tries, rng, chains)
 
+    def draw(stage_tries: Counts, rng: Rng, chains: int) -> Floats:
+        return run(stage_tries, rng, chains).log_samples
+
     # P(connected) is not monotone in the number of points. So where a statistic can fall, no stage below the mean
     # is given up for having a small term.
     vital = stages <= count.mean * (not (start or question.definition.grows))
-    tries, work = tune_tries(lambda tries, chains: run(tries, pilot, chains), stages, vital)
-    settings = {"start_points": float(start), "tries": float(tries.sum())}
-    return Sampler(lambda rng, chains: run(tries, rng, chains).log_samples, settings, work=work)
+    for tries, work, found in tuning_rounds(run, stages, vital, pilot):
+        settings = {"start_points": float(start), "tries": float(tries.sum())}
+        yield Sampler(partial(draw, tries), settings, work=work, pilot=found)
 
 
 METHOD = Method(
@@ -94,4 +99,6 @@ METHOD = Method(
     supports=lambda question: question.model.mean_points <= MAX_POINTS,
     work=times_plain_work(1000),
     prepare=prepare,
+    tuning=times_plain_work(300),
+    has_chains=True,
 )

@@ -11,7 +11,15 @@ fixed count only the last of these terms is left.
 import math
 
 from gilbert_tails.estimators.crossing import Crossings, crossing_sampler
-from gilbert_tails.estimators.method import LONGEST_PILOT, Method, Sampler, pilot_size, times_plain_work, tune
+from gilbert_tails.estimators.method import (
+    LONGEST_PILOT,
+    Method,
+    Sampler,
+    pilot_size,
+    pilot_work,
+    times_plain_work,
+    tune,
+)
 from gilbert_tails.jit.structs import Point, Rng, Variable, inline
 from gilbert_tails.kernels.crossing import Proposal
 from gilbert_tails.kernels.grid import Grid
@@ -29,6 +37,7 @@ _CAUTION = 0.75
 
 
 class Blocked(Proposal):
+    point_work = 14
     # The latest term and the sum of all, both in units of exp(log_unit).
     term, total, log_unit = Variable(0.0), Variable(0.0), Variable(0.0)
 
@@ -100,6 +109,7 @@ METHOD = Method(
     needs="the lower tail of a statistic that grows with every point and edge, "
     f"in dimension 1 to 3 and at most {_MAX_CELLS:.0e} cells",
     supports=_supports,
-    work=times_plain_work(10),
+    work=times_plain_work(5),
     prepare=prepare,
+    tuning=lambda question: pilot_work(5, 7 * question.model.mean_points),
 )

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gilbert_tails.estimators.crossing import crossing_sampler
 from gilbert_tails.estimators.droplets import droplets, has_droplets
-from gilbert_tails.estimators.method import Method, Sampler, pilot_size, steadiness, times_plain_work
+from gilbert_tails.estimators.method import Method, Sampler, pilot_size, pilot_work, steadiness, times_plain_work
 from gilbert_tails.estimators.methods import tilted
 from gilbert_tails.jit.structs import Rng
 from gilbert_tails.kernels.clump import COMPONENT, Clump
@@ -57,7 +57,7 @@ def _sampler(question: Question, steering: Steering, components: NDArray[np.void
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     """The mean-field picture errs by a few per cent. Pilot runs correct that for triangles and for large clumps."""
-    steering, components = tilted.tuned_steering(question, pilot), _first_components(question)
+    steering, components = tilted.tuned_steering(question, pilot)[0], _first_components(question)
     sampler, count = _sampler(question, steering, components), pilot_size(2 * question.model.mean_points) // 2 + 2
     if sampler.settings["clump_points"] <= _SMALL_CLUMP and question.definition.counts_edges:
         return sampler
@@ -73,5 +73,6 @@ METHOD = Method(
     supports=has_droplets,
     work=times_plain_work(10),
     prepare=prepare,
+    tuning=lambda question: pilot_work(3 * len(_SEARCH), 2 * question.model.mean_points),
     draws_graphs=True,
 )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gilbert_tails.estimators import plans
-from gilbert_tails.estimators.method import Method, Sampler, pilot_size, plain_work
+from gilbert_tails.estimators.method import Method, Sampler, pilot_size, pilot_work, plain_work
 from gilbert_tails.jit.structs import Counts, Floats, Rng
 from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.kernels.planting.cliques import Clique, Star
@@ -94,7 +94,8 @@ class _Planter:
         planned["log_weight"] += (log_ways - np.maximum(sizes - 1, 0) * math.log(space.volume))[inverse]
         planned["others"] = model.count.draw(rng, count) - (not model.count.varies) * planned["size"]
         group = self._group(int((planned["size"] + planned["others"]).max(initial=0)) + 1)
-        group.plant(rng, model.mean_points, not model.count.varies, firsts, planned)
+        with group.grid.metered():
+            group.plant(rng, model.mean_points, not model.count.varies, firsts, planned)
         return _Samples(planned["log_weight"], options, layers, group.grid.points)
 
 
@@ -112,7 +113,7 @@ def _work(question: Question) -> float:
     work = 0.0
     for cause in _causes(question):
         sizes, law = plans.group_sizes(question.model, cause)
-        try_work = 1 + sizes / 10 if cause.shape == "clique" else 0.5
+        try_work = 3 + sizes / 3 if cause.shape == "clique" else 1.5
         growing = plans.tries_a_point(question.model, cause) * sizes**2.0 * try_work
         work += 2 * plain_work(question) + float(law.chances @ growing)
     return work
@@ -140,5 +141,8 @@ METHOD = Method(
     supports=lambda question: bool(_causes(question)) and question.model.dimension <= _MOST_DIMENSIONS,
     work=_work,
     prepare=prepare,
+    tuning=lambda question: pilot_work(
+        _PILOT_ROUNDS * sum(cause.sparse for cause in _causes(question)), 4 * question.model.mean_points
+    ),
     draws_graphs=True,
 )

@@ -7,34 +7,36 @@ import numpy as np
 
 from gilbert_tails.estimators.crossing import crossing_sampler
 from gilbert_tails.estimators.droplets import edge_threshold
-from gilbert_tails.estimators.method import Method, Sampler, pilot_size, times_plain_work
+from gilbert_tails.estimators.method import Method, Sampler, pilot_size, pilot_work, times_plain_work
 from gilbert_tails.jit.structs import Rng
 from gilbert_tails.kernels.tilt import Steering, Tilted
 from gilbert_tails.model.question import Question
 
 
-def tuned_steering(question: Question, pilot: Rng) -> Steering:
+def tuned_steering(question: Question, pilot: Rng) -> tuple[Steering, float]:
     """With a fixed count, a pilot run sets a factor on the variance of the edges to come: larger, for a weaker tilt.
 
     Repulsion evens the points out, so those edges vary less than among uniform points, and attraction does the
     opposite. A tilt that is too weak only wastes samples, but one that is too strong has heavy-tailed weights. So we
     take the weakest with which half the samples hit the event, as they do at the saddle point. Where the repulsion
-    is so strong that a linear density fits badly, down to a tenth will do.
+    is so strong that a linear density fits badly, down to a tenth will do. This also returns the first
+    point's excess without that factor.
     """
     with_factor = partial(Steering, question, edge_threshold(question))
+    plain = with_factor(1.0)
     if question.model.count.varies:  # The Poisson tail absorbs the error.
-        return with_factor(1.0)
-    wanted = 0.5 * np.clip(1 + with_factor(1.0).first_excess, 0.2, 1)
+        return plain, plain.first_excess
+    wanted = 0.5 * np.clip(1 + plain.first_excess, 0.2, 1)
     factors = np.geomspace(4, 1, 8) / (4 if question.lower else 1)
     samplers = (crossing_sampler(question, partial(Tilted, with_factor(factor))) for factor in factors.tolist())
     count = pilot_size(4 * question.model.mean_points)
     hit_shares = np.maximum.accumulate([np.isfinite(sampler.draw(pilot, count)).mean() for sampler in samplers])
-    return with_factor(math.exp(np.interp(wanted, hit_shares, np.log(factors))))
+    return with_factor(math.exp(np.interp(wanted, hit_shares, np.log(factors)))), plain.first_excess
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
-    settings = {"theta": math.log1p(max(Steering(question, edge_threshold(question), 1.0).first_excess, -0.999))}
-    steering = tuned_steering(question, pilot)
+    steering, excess = tuned_steering(question, pilot)
+    settings = {"theta": math.log1p(max(excess, -0.999))}
     if steering.variance_factor != 1:
         settings["gain"] = steering.variance_factor
     return crossing_sampler(question, partial(Tilted, steering), **settings)
@@ -45,5 +47,6 @@ METHOD = Method(
     supports=lambda question: question.definition.counts_edges and question.model.space.has_ball_volumes,
     work=times_plain_work(3),
     prepare=prepare,
+    tuning=lambda question: pilot_work(8 * (not question.model.count.varies), 4 * question.model.mean_points),
     draws_graphs=True,
 )

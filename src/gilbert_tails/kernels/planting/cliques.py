@@ -27,6 +27,7 @@ class Star(Group):
                 if self.zone.in_balls(point):
                     self.grid.store(size, point)
                     hits += 1
+            self.zone.charge(tries)
             if not hits or self.grid.stopped():
                 return -math.inf
             log_weight += math.log(volume * hits / tries / size)
@@ -80,6 +81,7 @@ class Clique(Group):
                 else:
                     grid.store(leaving, before)
                     zone.enclose(size, False)
+            zone.charge(3 * tries)  # A hit fits the box anew.
             if not total or grid.stopped():
                 return -math.inf
             self._copy(self.chosen, grid.coordinates, size + 1)

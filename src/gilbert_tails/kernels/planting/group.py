@@ -21,6 +21,7 @@ PLAN = np.dtype(
         ("log_weight", np.float64),  # The kernel adds its own factors to those of drawing the plan.
     ]
 )
+_SAMPLE_WORK = 100  # to draw a plan
 
 
 class Group(Struct):
@@ -69,5 +70,6 @@ class Group(Struct):
                 left -= not planted
                 grid.insert(grid.count, point)
                 self.notice(plan, grid.count - 1)
+            grid.work += 2 * grid.count * grid.count_work + _SAMPLE_WORK
             found = self.occurrences(plan)
             plan.log_weight -= math.log(found) if found else math.inf

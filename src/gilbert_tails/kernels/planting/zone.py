@@ -19,9 +19,7 @@ class Zone(Struct):
     balls = Variable(0)
     union = Variable(False)
     volume = Variable(0.0)  # of the box
-    closed = Variable(
-        0.0
-    )  # the length of a slab across the longest axis that is closed too. It ends at the first point.
+    closed = Variable(0.0)  # the length of a slab that is closed too, up to the first point along the longest axis
     skipped = Variable(0.0)  # a length along that axis which is left out of the middle of the box
 
     def __init__(self, grid: Grid) -> None:
@@ -85,7 +83,13 @@ class Zone(Struct):
             if self.grid.stopped():
                 break
             misses += not self.in_balls(self.try_point(rng))
+        self.charge(tries)
         return misses
+
+    @inline
+    def charge(self, tries: int) -> None:
+        """Count the work of so many tries. One compares its point with about half of the balls."""
+        self.grid.work += tries * self.space.dimension * (4 + self.balls // 2) // 6
 
     def log_empty(self, rng: Rng, others: float, fixed: bool) -> float:
         """The logarithm of an unbiased estimate of the chance that no other point lies in the zone.

@@ -22,6 +22,7 @@ _STEPS = 2
 
 
 class Clustering(Proposal):
+    point_work = 8
     log_ratio = Variable(0.0)
 
     def __init__(self, question: Question, gamma: float) -> None:

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from gilbert_tails import work
 from gilbert_tails.estimators.method import Method, Sampler, plain_work
 from gilbert_tails.interrupts import flag_address
 from gilbert_tails.jit.structs import Floats, Rng, Struct, Variable, kernel, read_flag
@@ -62,6 +63,7 @@ class Sweep(Struct):
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     def run(rng: Rng, count: int) -> tuple[Floats, Floats]:
+        work.spend(count * plain_work(question) / 2)
         sweep, log_weights = Sweep(question), np.empty(count)
         sweep.run(rng, log_weights)
         return log_weights, sweep.points[: sweep.count, None]

@@ -36,6 +36,7 @@ class Thinning(Struct):
                 point = grid.space.uniform_point(rng)
                 edges += grid.degree_at(point)
                 grid.insert(grid.count, point)
+            grid.work += 2 * grid.count * grid.count_work
             if edges > self.limit and grid.count == self.start:
                 log_weights[sample] = self._thin(rng, edges) + self.log_tail[grid.count + 1]
             else:
@@ -64,7 +65,8 @@ def thinning_sampler(question: Question, gamma: float, stop: int) -> Sampler:
 
     def draw(rng: Rng, count: int) -> Floats:
         log_weights = np.empty(count)
-        thinning().run(rng, log_weights)
+        with thinning().grid.metered():
+            thinning().run(rng, log_weights)
         return log_weights
 
     return Sampler(draw, {"gamma": gamma})

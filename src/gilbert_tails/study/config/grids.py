@@ -8,10 +8,10 @@ from typing import Any
 from gilbert_tails import values
 from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import registry
-from gilbert_tails.estimators.stopping import DEFAULT_SAMPLES
+from gilbert_tails.estimators.effort import DEFAULT_SAMPLES
 from gilbert_tails.model.events import parse_event
 from gilbert_tails.model.model import OPEN
-from gilbert_tails.study.cases import Case
+from gilbert_tails.study.cases import SAMPLED_MEASURES, Case
 from gilbert_tails.study.config import patterns
 from gilbert_tails.study.config.keys import Config, Experiment, Grid
 from gilbert_tails.study.config.reading import RIVALS
@@ -68,6 +68,10 @@ def grids_of(config: Config, experiment: Experiment) -> list[dict[str, Any]]:
         if clash := own.keys() & fixed.keys():
             raise InputError(f"quantiles are of the edge count, by crude sampling; remove '{min(clash)}'")
         grids.append(grid := _DEFAULTS | _setting(config) | own | fixed)
+        if grid.get("max_seconds") and experiment.measure != "probability":
+            raise InputError(
+                f"'max_seconds' is for probabilities; set it in their experiments, not for this {experiment.measure}"
+            )
         if grid.get("rel_error") and experiment.measure != "probability":
             raise InputError(
                 f"'rel_error' is for probabilities and p-values; give this {experiment.measure} its 'samples'"
@@ -95,7 +99,9 @@ def size(grids: list[dict[str, Any]]) -> int:
 def _case(measure: str, grid: dict[str, Any], cell: dict[str, Any]) -> Case:
     open_ended = measure == "probability" and not cell["samples"]
     cell["samples"] = cell["samples"] or DEFAULT_SAMPLES
-    return Case(id="", gamma=grid["gamma"], open_ended=open_ended, rel_error=grid.get("rel_error"), **cell)
+    return Case(
+        id="", open_ended=open_ended, **cell, **{key: grid.get(key) for key in ("gamma", "rel_error", "max_seconds")}
+    )
 
 
 def expand(name: str, measure: str, grids: list[dict[str, Any]]) -> tuple[Case, ...]:
@@ -126,7 +132,8 @@ def _ids(name: str, measure: str, cases: list[Case]) -> list[str]:
         count = f"points{case.points}" if case.intensity is None else f"intensity{values.show(case.intensity)}"
         effort = f"error{values.show(case.rel_error)}" if case.rel_error else f"n{case.samples}"
         settings = [count, f"radius{values.show(case.radius)}", case.method, effort]
-        parts.append(["/".join(start), *settings, f"gamma{values.show(case.gamma)}" if case.gamma else "tuned"])
+        settings.append(f"gamma{values.show(case.gamma)}" if case.gamma else "tuned")
+        parts.append(["/".join(start), *settings, f"seconds{values.show(case.effort.seconds)}"])
     ids = [part[0] for part in parts]
     for axis in range(1, len(parts[0])):
         longer = [f"{start}/{part[axis]}" for start, part in zip(ids, parts, strict=True)]
@@ -138,7 +145,7 @@ def _ids(name: str, measure: str, cases: list[Case]) -> list[str]:
 def _check(measure: str, case: Case) -> None:
     question, method = case.question, case.method
     registry.check(question, method, case.gamma)
-    if measure in ("convergence", "coverage", "picture") and registry.is_exact(question, method):
+    if measure in SAMPLED_MEASURES and (registry.is_certain(question) or method == "exact"):
         raise InputError(f"'{case.event}' is known exactly, which leaves no {measure} to show")
     if measure in ("coverage", "picture") and case.samples > 10**6:
         raise InputError(f"{measure} takes at most 1e6 samples")

@@ -143,10 +143,11 @@ class Grid(Strict):
     radii: Positives | None = Field(default=None, description="Points at most this far apart are joined. Default: 1.")
     events: Events | None = Field(default=None, description="Such as 'edges < 0.8*mean' or 'planar'.")
     methods: Methods | None = Field(default=None, description="Default: auto.")
-    samples: Counts | None = Field(
-        default=None, description="For each estimate. Default: 1e4, or what half a minute allows."
-    )
+    samples: Counts | None = Field(default=None, description="For each estimate. Default: 1e4, or what time allows.")
     rel_error: Fraction | None = Field(default=None, description="The relative standard error, instead of samples.")
+    max_seconds: Positive | None = Field(
+        default=None, description="For each estimate. Default: 20, or 150 with rel_error, and none with samples."
+    )
     gamma: Positive | None = Field(default=None, description="The strength of thinning or clustering. Default: tuned.")
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -20,10 +21,9 @@ def sample(job_files: JobFiles, settings: Sampling, run_type: type[Run] = Run) -
     rows: list[Row] = []
     for piece in settings.pieces:
         case = piece.case
-        run = run_type(case.question, case.method, settings.seed, case.gamma)
-        if case.open_ended:  # Its blocks are kept as one.
-            run, whole, _ = stopping.sample(run, stopping.Effort(rel_error=case.rel_error))
-            blocks = {0: whole}
+        run = run_type(case.question, case.method, settings.seed, case.gamma, case.effort)
+        if case.is_one_piece:  # Its blocks are kept as one.
+            blocks = {0: stopping.sample(run).total}
         else:
             indices = run.blocks(piece.stop)[piece.start // run.block_size :]
             blocks = {index: run.block(index, piece.stop) for index in indices}
@@ -57,5 +57,5 @@ def readings(rows: list[Row], settings: Sampling) -> Iterator[tuple[str, tuple[f
     for case in (piece.case for piece in settings.pieces):
         row, total = totals[case.id]
         result = conclude(case.question, row["method"], settings.seed, json.loads(row["settings"]), total)
-        if result.rel_error and set(result.warning_codes) <= {"underflow"}:
-            yield case.id, (total.log_mean, result.rel_error)
+        if result.rel_error and result.log10_estimate is not None and set(result.warning_codes) <= {"underflow"}:
+            yield case.id, (result.log10_estimate * math.log(10), result.rel_error)

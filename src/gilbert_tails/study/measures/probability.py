@@ -54,14 +54,15 @@ def estimate_row(case: Case, seed: int, sampled: tuple[Row, Summary] | None) -> 
     question = case.question
     block, total = sampled or ({}, Summary())
     if sampled:
-        result = conclude(question, block["method"], seed, json.loads(block["settings"]), total, case.rel_error)
+        effort = case.effort if case.is_one_piece else None
+        result = conclude(question, block["method"], seed, json.loads(block["settings"]), total, effort)
     else:
         result = exactly(question, seed)
     log_exact = closed_forms.log_probability(question)
     known = log_exact is not None and log_exact > -math.inf
     z = None
-    if log_exact is not None and total.squares:
-        z = -math.expm1(min(log_exact - total.log_mean, 700)) / total.rel_error
+    if log_exact is not None and total.squares and result.log10_estimate is not None and result.rel_error:
+        z = -math.expm1(min(log_exact - result.log10_estimate * math.log(10), 700)) / result.rel_error
     row = case.setting(seed) | result.to_dict()
     row |= {
         "variance_rel_error": total.variance_rel_error,

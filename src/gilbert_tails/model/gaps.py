@@ -1,0 +1,91 @@
+"""Closed forms on a line or a circle, for the statistics that depend only on which gaps exceed 1.
+
+The gaps are exchangeable. So given the number of components, all ways to split the points into so many runs are
+equally likely. Probabilities are logarithms, and no sum here cancels.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gilbert_tails.jit.structs import Counts, Floats
+from gilbert_tails.model.question import Question
+
+_MOST_TERMS = 2e7  # about half a second
+_LOG_NEGLIGIBLE = -40.0
+
+
+def _log_choose(total: Counts | int, chosen: Counts | int) -> Floats:
+    from scipy.special import gammaln  # slow to import, and most jobs never get here
+
+    total, chosen = np.broadcast_arrays(total, chosen)
+    possible, logs = (chosen >= 0) & (chosen <= total), gammaln(np.arange(max(total.max(), 0) + 1) + 1.0)
+    total, chosen = total * possible, chosen * possible
+    return np.where(possible, logs[total] - logs[chosen] - logs[total - chosen], -np.inf)
+
+
+def _log_long_gaps(length: float, gaps: int, power: int) -> Floats:
+    """For each j: that exactly j gaps exceed 1, where any j chosen ones do with probability (1 - j / length)+ ** power.
+
+    Let w(j, m) be the chance that j chosen gaps are long and the others short, if the power is m. Inclusion and
+    exclusion show that w(j, m) = (1 - j / length) w(j, m - 1) + (gaps - j) / length w(j + 1, m - 1).
+    """
+    long = np.arange(min(gaps, math.ceil(length) - 1) + 1)
+    with np.errstate(divide="ignore"):
+        stays, steps = np.log1p(-long / length), np.log((gaps - long[:-1]) / length)
+    logs = np.where(long == long[-1], 0.0, -np.inf)
+    for _ in range(power):
+        logs, after = logs + stays, logs[1:] + steps
+        logs[:-1] = np.logaddexp(logs[:-1], after)
+    return np.asarray(logs + _log_choose(gaps, long))
+
+
+def _log_splits_with_singles(points: int, runs: Counts, singles: Counts) -> Floats:
+    """The ways to split the points into so many runs, of which any of the given numbers are single points."""
+    runs = runs[:, None]
+    longer = np.where(
+        singles == runs, np.where(runs == points, 0.0, -np.inf), _log_choose(points - runs - 1, runs - singles - 1)
+    )
+    return np.asarray(np.logaddexp.reduce(_log_choose(runs, singles) + longer, axis=1, initial=-np.inf))
+
+
+def _short_splits(points: int, runs: int, longest: int) -> NDArray[np.object_]:
+    """At [r, n], the ways to split n points into r runs of which none is too long. These are exact integers."""
+    ways = np.zeros((runs + 1, points + 1), object)
+    ways[0, 0] = 1
+    for run in range(runs):
+        ways[run + 1, 1:] = ways[run, :-1].cumsum()
+        ways[run + 1, longest:] -= ways[run + 1, : max(points + 1 - longest, 0)].copy()
+    return ways
+
+
+def log_by_gaps(question: Question) -> float | None:
+    """The event's log probability, or None if it is of another kind or the sum is too costly."""
+    model, limit, lower, statistic = question.model, question.limit, question.lower, question.statistic
+    if statistic == "min_degree" and limit == 0:
+        statistic, lower = "isolated", not lower
+    if model.dimension > 1 or statistic not in ("isolated", "components", "largest_component"):
+        return None
+    length, closed, law = model.space.volume, model.space.periodic, model.count
+    most = law.most if not law.varies else max(question.capacity, law.beyond(-200.0))
+    most_runs = min(most, math.ceil(length))
+    if most * (most_runs + 300) * (most / 3 if law.varies else 10) > _MOST_TERMS:
+        return None
+    short = _short_splits(most, most_runs, limit) if statistic == "largest_component" else None
+    log_total = law.log_at_most(0) if question.lower else -math.inf
+    for points in range(max(law.fewest, 1), most + 1):
+        log_gaps = _log_long_gaps(length, points - 1 + closed, points - closed)
+        runs = np.maximum(np.arange(len(log_gaps)) + 1 - closed, 1)
+        if short is not None:
+            counts = (short[r, points] if lower else math.comb(points - 1, r - 1) - short[r, points] for r in runs)
+            log_splits = np.array([math.log(count) if count else -math.inf for count in counts])
+        elif statistic == "isolated":
+            singles = np.arange(runs[-1] + 1)
+            log_splits = _log_splits_with_singles(points, runs, singles[(singles <= limit) == lower])
+        else:
+            log_splits = np.where((runs <= limit) == lower, _log_choose(points - 1, runs - 1), -np.inf)
+        terms = log_gaps + log_splits - _log_choose(points - 1, runs - 1) + law.log_pmf(np.array([points]))
+        log_total = np.logaddexp.reduce(terms, initial=log_total)
+    complete = not law.varies or law.log_at_least(most + 1) < log_total + _LOG_NEGLIGIBLE
+    return min(float(log_total), 0.0) if complete else None
