@@ -50,7 +50,7 @@ class _Sampling:
         each = self.spent / self.total.samples if self.spent and self.total.samples else self.run.winner.sample_work
         return self.total.samples + max(self.left, 0) / each
 
-    def grow(self, size: int, progress: Callable[[int], None]) -> bool:
+    def grow(self, size: int, progress: Progress, expected: float) -> bool:
         """Draw up to so many samples in all. Returns whether the work sufficed."""
         run, block_size, left = self.run, self.run.block_size, self.left
 
@@ -67,7 +67,7 @@ class _Sampling:
                 return False
             self.total = self._whole_blocks + part
             self._whole_blocks = self.total if part.samples == block_size else self._whole_blocks
-            progress(self.total.samples)
+            progress(self.total.samples / expected)
             if self.total.samples < size and self.affordable < min(self.total.samples + block_size, size) - 1:
                 return False
         return True
@@ -91,7 +91,7 @@ def _is_final(sampling: _Sampling, progress: Progress) -> bool:
     size, target, most = _plan(run, sampling.affordable)
     expected = min(size if size > FIRST_SAMPLES else most, sampling.affordable)  # for the progress bar
     while (size := int(min(size, most, max(sampling.affordable, 1)))) > sampling.total.samples:
-        if not sampling.grow(size, lambda done, expected=max(expected, size): progress(done / expected)):
+        if not sampling.grow(size, progress, max(expected, size)):
             break
         total = sampling.total
         result = conclude(run.question, run.method, run.seed, run.settings, total)

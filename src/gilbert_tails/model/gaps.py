@@ -5,6 +5,7 @@ equally likely. Probabilities are logarithms, and no sum here cancels.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,25 +21,36 @@ def _log_choose(total: Counts | int, chosen: Counts | int) -> Floats:
     from scipy.special import gammaln  # slow to import, and most jobs never get here
 
     total, chosen = np.broadcast_arrays(total, chosen)
-    possible, logs = (chosen >= 0) & (chosen <= total), gammaln(np.arange(max(total.max(), 0) + 1) + 1.0)
+    possible, logs = (chosen >= 0) & (chosen <= total), gammaln(np.arange(total.max(initial=0) + 1) + 1.0)
     total, chosen = total * possible, chosen * possible
     return np.where(possible, logs[total] - logs[chosen] - logs[total - chosen], -np.inf)
 
 
-def _log_long_gaps(length: float, gaps: int, power: int) -> Floats:
-    """For each j: that exactly j gaps exceed 1, where any j chosen ones do with probability (1 - j / length)+ ** power.
+def _log_long_gaps(length: float, closed: bool, counts: range) -> Iterator[Floats]:
+    """For each of these numbers of points, and then each j: that exactly j gaps exceed 1.
 
-    Let w(j, m) be the chance that j chosen gaps are long and the others short, if the power is m. Inclusion and
-    exclusion show that w(j, m) = (1 - j / length) w(j, m - 1) + (gaps - j) / length w(j + 1, m - 1).
+    A sum of n lengths below 1 has the density B(n, x), a B-spline, which Cox and de Boor's recurrence gives. Cutting
+    the whole parts off all spacings, s in total, leaves such a sum with x = length - s. The ways to share out s remain.
     """
-    long = np.arange(min(gaps, math.ceil(length) - 1) + 1)
-    with np.errstate(divide="ignore"):
-        stays, steps = np.log1p(-long / length), np.log((gaps - long[:-1]) / length)
-    logs = np.where(long == long[-1], 0.0, -np.inf)
-    for _ in range(power):
-        logs, after = logs + stays, logs[1:] + steps
-        logs[:-1] = np.logaddexp(logs[:-1], after)
-    return np.asarray(logs + _log_choose(gaps, long))
+    whole = math.ceil(length) - 1 - np.arange(min(counts.stop + 1, math.ceil(length)))
+    rest = length - whole
+    log_spline = np.where(rest <= 1, 0.0, -np.inf)  # times (n - 1)! / length ** (n - 1), for the n spacings
+    for points in range(1, counts.stop):
+        spacings, gaps = points + 1 - closed, points - 1 + closed
+        long = np.arange(min(gaps, whole[0]) + 1)
+        with np.errstate(divide="ignore"):
+            if spacings > 1:
+                shifted = np.append(-np.inf, log_spline[:-1]) + np.log(np.maximum(spacings - rest, 0))
+                log_spline = np.logaddexp(log_spline + np.log(rest), shifted) - math.log(length)
+            if points not in counts:
+                continue
+            # C(s + 1, j + 1) on a line, whose two ends take a share too, and C(s - 1, j - 1) on a circle.
+            factors = np.maximum(whole[:, None] + 1 - long, 0) / np.maximum(long + 1 - 2 * closed, 1)
+            factors[:, : 2 * closed] = 1
+            log_ways = np.log(factors).cumsum(axis=1)
+        if closed:
+            log_ways[(whole[:, None] == 0) != (long == 0)] = -np.inf
+        yield np.logaddexp.reduce(log_spline[:, None] + log_ways, axis=0) + _log_choose(gaps, long)
 
 
 def _log_splits_with_singles(points: int, runs: Counts, singles: Counts) -> Floats:
@@ -70,12 +82,12 @@ def log_by_gaps(question: Question) -> float | None:
     length, closed, law = model.space.volume, model.space.periodic, model.count
     most = law.most if not law.varies else max(question.capacity, law.beyond(-200.0))
     most_runs = min(most, math.ceil(length))
-    if most * (most_runs + 300) * (most / 3 if law.varies else 10) > _MOST_TERMS:
+    if most * (most_runs + 100) * (most_runs if law.varies else 10) > _MOST_TERMS:
         return None
     short = _short_splits(most, most_runs, limit) if statistic == "largest_component" else None
     log_total = law.log_at_most(0) if question.lower else -math.inf
-    for points in range(max(law.fewest, 1), most + 1):
-        log_gaps = _log_long_gaps(length, points - 1 + closed, points - closed)
+    sizes = range(max(law.fewest, 1), most + 1)
+    for points, log_gaps in zip(sizes, _log_long_gaps(length, closed, sizes), strict=True):
         runs = np.maximum(np.arange(len(log_gaps)) + 1 - closed, 1)
         if short is not None:
             counts = (short[r, points] if lower else math.comb(points - 1, r - 1) - short[r, points] for r in runs)

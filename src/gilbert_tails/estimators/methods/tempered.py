@@ -157,7 +157,7 @@ def _sampler(parts: dict[_Route, Range]) -> Sampler:
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[Sampler]:
-    """Where the routes end in like graphs, the cheaper one serves. Otherwise the event has two phases, and each one's."""
+    """If the routes end in like graphs, the cheaper one serves. If not, the event has two phases, and each has one."""
     walker = _Walker(question)
     routes = [_Route(walker, _from_bulk(walker, pilot), pilot)]
     if question.may_clump:
