@@ -61,7 +61,7 @@ def _options(
 
 @contextlib.contextmanager
 def _progress_bar() -> Iterator[Callable[[float], None] | None]:
-    warnings.formatwarning = lambda message, *_: f"note: {message}\n"  # type: ignore[assignment]
+    warnings.formatwarning = lambda message, *_: f"note: {message}\n"
     if not sys.stderr.isatty():
         yield None
         return

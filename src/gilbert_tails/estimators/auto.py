@@ -34,21 +34,20 @@ class Entrant:
     def __init__(self, question: Question, name: str, gamma: float | None, stream_of: Callable[[str], Rng]) -> None:
         self.name, self.method = name, registry.METHODS[name]
         self.question, self._gamma = registry.form_for(question, name) or question, gamma
-        self._stream_of = lambda purpose: stream_of(f"{self.question.identity} {name} {purpose}")
-        self._rounds = self._tuning_rounds()
+        self._rounds = self._tuning_rounds(lambda purpose: stream_of(f"{self.question.identity} {name} {purpose}"))
         self.sampler: Sampler | None = None
         self.declared_work = self.sample_work = self.method.work(self.question)
         self.total = Summary()
         self.sunk = 0.0  # the work of the samples that the run itself has drawn
 
-    def _tuning_rounds(self) -> Iterator[None]:
-        prepared = self.method.prepare(self.question, self._stream_of("pilot"), self._gamma)
+    def _tuning_rounds(self, stream_of: Callable[[str], Rng]) -> Iterator[None]:
+        prepared = self.method.prepare(self.question, stream_of("pilot"), self._gamma)
         if not isinstance(prepared, Sampler):
             for self.sampler in prepared:
                 self.sample_work = self.sampler.work
                 yield
             return
-        self.sampler, rng = prepared, self._stream_of("race")
+        self.sampler, rng = prepared, stream_of("race")
         while True:
             count = self._next_samples
             with work.metered() as meter:

@@ -1,6 +1,6 @@
 """A mean-field picture of the upper tail: how to split the edges between the bulk and one Gaussian clump.
 
-It only guides the proposals and the choice of method; no estimate's mean depends on it.
+It guides proposals, and tells which methods would miss a clump; no estimate's mean depends on it.
 """
 
 import functools
@@ -39,9 +39,8 @@ def _bulk(question: Question, points: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def has_droplets(question: Question) -> bool:
-    triangles = question.statistic == "triangles" and question.model.count.varies
-    upper_tail = (question.definition.counts_edges or triangles) and not question.lower
-    return upper_tail and question.model.space.has_ball_volumes
+    """Whether the event counts something that either the bulk or one clump can supply."""
+    return (question.definition.counts_edges or question.statistic == "triangles") and not question.lower
 
 
 def _shape(question: Question) -> tuple[int, float]:
@@ -92,41 +91,60 @@ def _with_free_count(question: Question) -> Droplets:
     return _cheapest(question, size, points, excess, bulk_cost)
 
 
-def _for_triangles(question: Question) -> Droplets:
-    """As for edges with a free count, but the splits are of the excess triangles."""
-    model, (dimension, volume), threshold = question.model, _shape(question), question.limit + 0.5
-    closing = 0.78**dimension  # within 4% of the chance that two neighbours of a point are joined
+def _closing(dimension: int) -> float:
+    """The chance that two neighbours of a point are joined (Dall and Christensen, 2002)."""
+    from scipy.special import betainc
 
-    most = max((6 * threshold / closing / model.space.pair_chance**2) ** (1 / 3), model.mean_points)
-    candidates = np.geomspace(model.mean_points, most, 4000)
-    degrees = 2 * np.maximum.accumulate(_bulk(question, candidates)[1]) / candidates
-    triangles = np.maximum.accumulate(closing * candidates * degrees**2 / 6)
-    wanted = max(threshold - triangles[0], 0.0) * np.linspace(1, 0, _SPLITS) ** 3
-    points = np.interp(threshold - wanted, triangles, candidates)
-    excess, _, bulk_cost = _bulk(question, points)
+    return 1.5 * float(betainc((dimension + 1) / 2, 0.5, 0.75))
 
-    density, joined = (points / volume)[:, None], _joined(dimension)
-    degree, size = density * ball_volume(dimension), np.cbrt(6 * wanted[:, None]) / joined + 2
+
+def _size_for_triangles(dimension: int, density: Floats, wanted: Floats) -> Floats:
+    """Of a clump that adds so many triangles to a bulk. Axes: split, spread."""
+    joined, closing, degree = _joined(dimension), _closing(dimension), density[:, None] * ball_volume(dimension)
+    size = np.cbrt(6 * wanted[:, None]) / joined + 2
     # Newton's method, on the triangles with three, two and one corner in the clump. The sides of the first kind are
     # positively correlated, so its power of `joined` lies between 2 and 3.
     for _ in range(20):
         terms = joined**2.6 * size**3 / 6, joined * degree * closing * size**2 / 2, closing * degree**2 * size / 2
         size = np.maximum(size * (1 - (sum(terms) - wanted[:, None]) / (3 * terms[0] + 2 * terms[1] + terms[2])), 1e-9)
-    return _cheapest(question, size, points, excess, bulk_cost)
+    return np.asarray(size)
 
 
-def _with_fixed_count(question: Question) -> Droplets:
-    """The clump takes its points from the bulk, whose tilt makes up the edges that are still missing."""
-    model, (dimension, volume) = question.model, _shape(question)
-    points, chance = model.mean_points, model.space.pair_chance
-    wanted = max(question.limit + 0.5 - model.mean_edges, 0.0)
+def _for_triangles(question: Question) -> Droplets:
+    """As for edges with a free count, but the splits are of the excess triangles."""
+    model, (dimension, volume), threshold = question.model, _shape(question), question.limit + 0.5
+    most = max((6 * threshold / _closing(dimension) / model.space.pair_chance**2) ** (1 / 3), model.mean_points)
+    candidates = np.geomspace(model.mean_points, most, 4000)
+    degrees = 2 * np.maximum.accumulate(_bulk(question, candidates)[1]) / candidates
+    triangles = np.maximum.accumulate(_closing(dimension) * candidates * degrees**2 / 6)
+    wanted = max(threshold - triangles[0], 0.0) * np.linspace(1, 0, _SPLITS) ** 3
+    points = np.interp(threshold - wanted, triangles, candidates)
+    excess, _, bulk_cost = _bulk(question, points)
+    return _cheapest(question, _size_for_triangles(dimension, points / volume, wanted), points, excess, bulk_cost)
 
-    gain = np.maximum(_joined(dimension) - chance, 1e-9)  # in edges, for each pair that moves into the clump
-    clump_pairs = (wanted * np.linspace(1, 0, _SPLITS) ** 2)[:, None] / gain
-    size = np.minimum(np.sqrt(2 * clump_pairs), points - 0.5)
+
+def _typical(question: Question, points: float) -> float:
+    """The edges or triangles among so many points."""
+    degree = question.model.space.pair_chance * (points - 1)
+    return points * degree * (1 / 2 if question.definition.counts_edges else _closing(_shape(question)[0]) * degree / 6)
+
+
+def _with_fixed_count(question: Question, points: float) -> Droplets:
+    """The clump takes its points from the bulk, whose tilt makes up what is still missing."""
+    space, (dimension, volume), typical = question.model.space, _shape(question), _typical(question, points)
+    chance, wanted, shares = space.pair_chance, max(question.limit + 0.5 - typical, 0.0), np.linspace(1, 0, _SPLITS)
+    if question.definition.counts_edges:
+        gain = np.maximum(_joined(dimension) - chance, 1e-9)  # in edges, for each pair that moves into the clump
+        size = np.minimum(np.sqrt(2 * wanted * shares[:, None] ** 2 / gain), points - 0.5)
+        lacking = np.maximum(wanted - gain * size**2 / 2, 0.0)
+    else:  # The bulk's triangles grow with the cube of its edges.
+        needed = _size_for_triangles(dimension, np.array([points / volume]), wanted * shares**3)
+        size = np.minimum(needed, points - 0.5)
+        missing = wanted * (1 - (shares[:, None] * size / needed) ** 3)
+        lacking = chance * points**2 / 2 * (np.cbrt(1 + missing / typical) - 1)
     # The variance of the bulk's edges. In a box, points also gain edges by keeping away from the faces.
-    pairs = chance * (points**2 - size**2) / 2 + (points - size) ** 3 * model.space.ball_variance
-    excess = np.maximum(wanted - gain * size**2 / 2, 0.0) / pairs
+    pairs = chance * (points**2 - size**2) / 2 + (points - size) ** 3 * space.ball_variance
+    excess = lacking / pairs
     cost = _clump_entropy(dimension, (points - size) / volume, size)
     cost += size + points * np.log1p(-size / points) + pairs * ((1 + excess) * np.log1p(excess) - excess)
     best = np.arange(_SPLITS), cost.argmin(axis=1)
@@ -135,9 +153,9 @@ def _with_fixed_count(question: Question) -> Droplets:
 
 @functools.lru_cache(maxsize=64)
 def droplets(question: Question) -> Droplets:
-    if question.statistic == "triangles":
-        return _for_triangles(question)
-    return (_with_free_count if question.model.count.varies else _with_fixed_count)(question)
+    if not question.model.count.varies:
+        return _with_fixed_count(question, question.model.mean_points)
+    return (_with_free_count if question.definition.counts_edges else _for_triangles)(question)
 
 
 def edge_threshold(question: Question) -> float:
@@ -147,14 +165,21 @@ def edge_threshold(question: Question) -> float:
     return float(_bulk(question, droplets(question).bulk_points[-1:])[1][0])
 
 
-def clump_is_hidden(question: Question) -> bool:
-    """Whether a clump matters, and the way to it from the bulk leads through graphs so rare that chains miss it."""
-    costs = droplets(question).cost
+def _barrier(costs: Floats) -> float:
+    """How much rarer the graphs between a clump that matters and the bulk are, in the logarithm."""
     best = int(costs[: _SPLITS // 2].argmin())
-    return bool(
-        costs[best] < costs[-1] + MARGIN
-        and (costs[best:] - np.minimum.accumulate(costs[::-1])[::-1][best:]).max() > _BARRIER
-    )
+    rises = costs[best:] - np.minimum.accumulate(costs[::-1])[::-1][best:]
+    return float(rises.max()) if costs[best] < costs[-1] + MARGIN else 0.0
+
+
+@functools.lru_cache(maxsize=64)
+def clump_is_hidden(question: Question) -> bool:
+    """Whether a clump matters, and a chain that starts among more points meets a barrier on its way to one."""
+    costs, points = droplets(question).cost, max(question.model.mean_points, question.fewest_points)
+    barrier, matters = _barrier(costs), costs[: _SPLITS // 2].min() < costs[-1] + MARGIN
+    while matters and barrier <= _BARRIER and _typical(question, points) < question.limit:
+        barrier, points = _barrier(_with_fixed_count(question, points).cost), 1.1 * points
+    return barrier > _BARRIER
 
 
 def clump_disadvantage(question: Question) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from gilbert_tails.work import SECOND
 DEFAULT_SAMPLES = 10_000
 DEFAULT_SECONDS, PRECISION_SECONDS = 20.0, 150.0
 DEAR_PRECISION = 0.02  # the aim, where the default number of samples would cost too much
-FIRST_SAMPLES = 2 * FEWEST_EFFECTIVE
+FIRST_SAMPLES = 3 * FEWEST_EFFECTIVE // 2
 # With a relative variance above 3, draw 2.5 times as many as first looked sound, since large weights may not have
 # appeared yet. Both numbers are held to the coverage that tests/test_auto.py demands.
 CONFIRMATION, SKEWED_VARIANCE = 2.5, 3.0

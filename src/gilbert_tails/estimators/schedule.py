@@ -13,9 +13,9 @@ from gilbert_tails.estimators.method import Pilot
 from gilbert_tails.estimators.summary import summarise
 from gilbert_tails.jit.structs import Counts, Floats, Rng
 
-# The variance v of a sample's logarithm falls like one over its cost, so a precision costs (e**v - 1) / v. That favours
-# long chains, but a run also needs 100 effective samples. At 0.7, the 200 chains that it starts with give just that.
-_VARIANCE = 0.7
+# The variance v of a sample's logarithm falls like one over its cost. So the 100 effective samples that a run needs
+# cost e**v / v, which is least at 1. A little less costs 2% more, and makes for lighter tails.
+_VARIANCE = 0.8
 _SEGMENTS = 16  # of the route, each with a factor of its own
 _FIRST_CHAINS, _LAST_CHAINS = 8, 16  # in a round. They measure a variance to within about 50% and 30%.
 _SHRINKAGE, _GROWTH = 0.5, 4.0  # bounds on a stage's change in one round, since those measurements are so rough

@@ -20,8 +20,8 @@ from gilbert_tails.estimators.streams import Run
 from gilbert_tails.estimators.summary import Summary
 
 # Factors on the size of a run. It aims a little beyond the predicted size, which saves many small steps. It never
-# trusts a prediction from an eighth of the samples. While in doubt it has no prediction, and grows by a fifth.
-_LEAST_GROWTH, _MOST_GROWTH, _GROWTH_IN_DOUBT = 1.05, 8.0, 1.2
+# trusts a prediction from an eighth of the samples. While in doubt it has no prediction, and grows by a tenth.
+_LEAST_GROWTH, _MOST_GROWTH, _GROWTH_IN_DOUBT = 1.05, 8.0, 1.1
 _INCURABLE = {"underflow", "missed_clump", "all_equal"}  # More samples seldom end these warnings.
 
 Mapper = Callable[[Callable[[int], Any], Iterable[int]], Iterator[Any]]  # `map`, perhaps on threads

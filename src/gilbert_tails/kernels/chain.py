@@ -13,7 +13,7 @@ from gilbert_tails.jit.structs import Counts, Floats, Point, Rng, Struct, Variab
 from gilbert_tails.kernels.state import State
 
 # The share of moves that are short steps and not jumps. Jumps mix faster, but seldom succeed among dense points.
-_STEP_SHARE = 0.3
+_STEP_SHARE = 0.4
 _TRY_WORK = 10  # besides its searches: random numbers, and moving a point in the grid
 
 

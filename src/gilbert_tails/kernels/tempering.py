@@ -10,18 +10,23 @@ from gilbert_tails.jit.structs import Floats, Point, Rng, Struct, Variable, inli
 from gilbert_tails.kernels.state import State
 
 CUBE_REACH = 0.5  # from the cube's centre to its faces. Nearly all points in it are then joined.
-_STEP_SHARE = 0.3  # of the moves are short steps. The others are jumps, or with a Poisson count births and deaths.
-_NEAR_SHARE = 0.5  # of the jumps and births aim at the ball of another point (Chen and Siepmann, 2000)
+# Both shares gave the shortest runs on a dozen hard questions, within noise.
+_STEP_SHARE = 0.1  # of the moves are short steps. The others are jumps, or with a Poisson count births and deaths.
+NEAR_SHARE = 0.25  # of the jumps and births aim at the ball of another point (Chen and Siepmann, 2000)
 _MOVE_WORK = 12  # besides its searches: random numbers, and moving a point in the grid
 
 
 class Tempering(Struct):
     penalty, pull, gathered = Variable(0.0), Variable(0.0), Variable(0)
 
-    def __init__(self, state: State, lower: bool, limit: int, empty_gap: int, poisson_mean: float, room: int) -> None:
-        """The event is `value <= limit` or its opposite. A fixed count has the mean 0. `room` bounds the points."""
+    def __init__(self, state: State, event: tuple[bool, int, int], poisson_mean: float, room: int, near: float) -> None:
+        """`event` has whether the tail is the lower one, its limit, and the distance of the graph with no point.
+
+        A fixed count has the mean 0. `room` bounds the points, and `near` is the share of the jumps that aim.
+        """
+        lower, limit, self.empty_gap = event
         self.state, self.sign, self.edge = state, 1 if lower else -1, limit + (not lower)
-        self.empty_gap, self.poisson_mean, self.room = empty_gap, poisson_mean, room
+        self.poisson_mean, self.room, self.near = poisson_mean, room, near
         self.cube_volume = state.grid.space.cube_of(CUBE_REACH)
         self.centre = room  # the index under which the grid stores it
 
@@ -81,7 +86,7 @@ class Tempering(Struct):
     @inline
     def _density(self, neighbours: int, count: int, cube_volume: float) -> float:
         """Of a jump, over the uniform one, at a place near so many of `count` points."""
-        return 1 - _NEAR_SHARE + _NEAR_SHARE * neighbours * self.state.grid.space.volume / (max(count, 1) * cube_volume)
+        return 1 - self.near + self.near * neighbours * self.state.grid.space.volume / (max(count, 1) * cube_volume)
 
     def _move(self, rng: Rng) -> None:
         """Lift a point, or put one down, or both. `ratio` gathers the factors of Hastings's ratio."""
@@ -96,23 +101,24 @@ class Tempering(Struct):
         if steps:  # Sizes from 0.01 to 1 serve loose and tight configurations alike.
             target = space.random_step(rng, place, (0.1 + 0.9 * rng.random()) ** 2)
         elif puts:
-            target, choice = space.uniform_point(rng), rng.random() / _NEAR_SHARE
-            if choice < 1:
-                other = int(choice * others)
+            target = space.uniform_point(rng)
+            if self.near and rng.random() < self.near:
+                other = int(rng.random() * others)
                 near = grid.point(other + (other >= index and others > 0))
                 target = space.point_around(target, near, 1.0)
                 if not (others and space.joined(target, near)):
                     return
 
         ratio, gathered, degree = 1.0, 0, 0
+        aims = self.near > 0 and not steps
         if lifts:
-            left = state.remove(index, not steps)
-            ratio, gathered = 1.0 if steps else self._density(left, others, space.cube_volume), -self._in_cube(place)
+            left = state.remove(index, aims)
+            ratio, gathered = self._density(left, others, space.cube_volume) if aims else 1.0, -self._in_cube(place)
         value = state.value
         if puts:
             degree, gathered = state.look(target), gathered + self._in_cube(target)
             value = state.value_with(degree)
-            ratio /= 1.0 if steps else self._density(degree, others, space.cube_volume)
+            ratio /= self._density(degree, others, space.cube_volume) if aims else 1.0
         if trades:
             ratio *= count / self.poisson_mean if lifts else self.poisson_mean / (count + 1)
         gain = self.pull * gathered - self.penalty * (self._miss(value, others + puts) - self._miss(before, count))
@@ -140,7 +146,7 @@ class Tempering(Struct):
         grid, space = self.state.grid, self.state.grid.space
         centre, steps = grid.point(self.centre), rng.random() < 0.5
         target = space.random_step(rng, centre, 0.3 * rng.random() ** 2) if steps else space.uniform_point(rng)
-        if not steps and rng.random() < _NEAR_SHARE:
+        if not steps and rng.random() < self.near:
             if not grid.count:
                 return
             target = space.point_around(target, grid.point(int(rng.random() * grid.count)), CUBE_REACH)

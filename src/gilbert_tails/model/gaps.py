@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from gilbert_tails.jit.structs import Counts, Floats
 from gilbert_tails.model.question import Question
 
-_MOST_TERMS = 2e7  # about half a second
+_MOST_TERMS = 1.5e8  # about a second
 _LOG_NEGLIGIBLE = -40.0
 
 
@@ -35,22 +35,25 @@ def _log_long_gaps(length: float, closed: bool, counts: range) -> Iterator[Float
     whole = math.ceil(length) - 1 - np.arange(min(counts.stop + 1, math.ceil(length)))
     rest = length - whole
     log_spline = np.where(rest <= 1, 0.0, -np.inf)  # times (n - 1)! / length ** (n - 1), for the n spacings
+    long = np.arange(len(whole))
+    # C(s + 1, j + 1) on a line, whose two ends take a share too, and C(s - 1, j - 1) on a circle.
+    factors = np.maximum(whole[:, None] + 1 - long, 0) / np.maximum(long + 1 - 2 * closed, 1)
+    factors[:, : 2 * closed] = 1
+    log_ways = np.log(factors, out=np.full(factors.shape, -np.inf), where=factors > 0).cumsum(axis=1)
+    if closed:
+        log_ways[(whole[:, None] == 0) != (long == 0)] = -np.inf
     for points in range(1, counts.stop):
         spacings, gaps = points + 1 - closed, points - 1 + closed
-        long = np.arange(min(gaps, whole[0]) + 1)
         with np.errstate(divide="ignore"):
             if spacings > 1:
                 shifted = np.append(-np.inf, log_spline[:-1]) + np.log(np.maximum(spacings - rest, 0))
                 log_spline = np.logaddexp(log_spline + np.log(rest), shifted) - math.log(length)
             if points not in counts:
                 continue
-            # C(s + 1, j + 1) on a line, whose two ends take a share too, and C(s - 1, j - 1) on a circle.
-            factors = np.maximum(whole[:, None] + 1 - long, 0) / np.maximum(long + 1 - 2 * closed, 1)
-            factors[:, : 2 * closed] = 1
-            log_ways = np.log(factors).cumsum(axis=1)
-        if closed:
-            log_ways[(whole[:, None] == 0) != (long == 0)] = -np.inf
-        yield np.logaddexp.reduce(log_spline[:, None] + log_ways, axis=0) + _log_choose(gaps, long)
+            terms = log_spline[:spacings, None] + log_ways[:spacings, : gaps + 1]
+            largest = np.nan_to_num(terms.max(axis=0))
+            logs = largest + np.log(np.exp(terms - largest).sum(axis=0))
+        yield logs + _log_choose(gaps, long[: gaps + 1])
 
 
 def _log_splits_with_singles(points: int, runs: Counts, singles: Counts) -> Floats:
@@ -80,9 +83,10 @@ def log_by_gaps(question: Question) -> float | None:
     if model.dimension > 1 or statistic not in ("isolated", "components", "largest_component"):
         return None
     length, closed, law = model.space.volume, model.space.periodic, model.count
-    most = law.most if not law.varies else max(question.capacity, law.beyond(-200.0))
+    most = law.most if not law.varies else max(law.beyond(-250.0), question.fewest_points + 100)
     most_runs = min(most, math.ceil(length))
-    if most * (most_runs + 100) * (most_runs if law.varies else 10) > _MOST_TERMS:
+    cost = most * (most_runs + 20) * (100 + most_runs * law.varies) * (3 if statistic == "isolated" else 1)
+    if cost > _MOST_TERMS:
         return None
     short = _short_splits(most, most_runs, limit) if statistic == "largest_component" else None
     log_total = law.log_at_most(0) if question.lower else -math.inf
@@ -99,5 +103,6 @@ def log_by_gaps(question: Question) -> float | None:
             log_splits = np.where((runs <= limit) == lower, _log_choose(points - 1, runs - 1), -np.inf)
         terms = log_gaps + log_splits - _log_choose(points - 1, runs - 1) + law.log_pmf(np.array([points]))
         log_total = np.logaddexp.reduce(terms, initial=log_total)
-    complete = not law.varies or law.log_at_least(most + 1) < log_total + _LOG_NEGLIGIBLE
-    return min(float(log_total), 0.0) if complete else None
+        if law.log_at_least(points + 1) <= log_total + _LOG_NEGLIGIBLE:
+            return min(float(log_total), 0.0)
+    return None

@@ -9,6 +9,8 @@ from gilbert_tails.statistics.statistic import Statistic
 
 
 class DegreeStatistic(Statistic):
+    has_histogram = False  # Keeping it up takes longer than all else.
+
     def __init__(self, capacity: int, limit: int) -> None:
         super().__init__(capacity, limit)
         self.degrees = np.empty(capacity, np.int32)
@@ -37,9 +39,10 @@ class DegreeStatistic(Statistic):
     def _count_edges(self, graph: Graph, degree: int, step: int) -> None:
         self.histogram[degree] += step
         for other in graph.found[:degree]:
-            self.histogram[self.degrees[other]] -= 1
             self.degrees[other] += step
-            self.histogram[self.degrees[other]] += 1
+            if self.has_histogram:
+                self.histogram[self.degrees[other] - step] -= 1
+                self.histogram[self.degrees[other]] += 1
 
     @inline
     def neighbours_up_to(self, graph: Graph, degree: int, most: int) -> int:

@@ -15,6 +15,7 @@ class ExcessDegrees(DegreeStatistic):
 
 class MaxDegree(DegreeStatistic):
     meanings = ("regular", "clustered")
+    has_histogram = True
 
     @staticmethod
     def least(points: int, space: Box) -> int:

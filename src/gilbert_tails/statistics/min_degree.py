@@ -14,7 +14,7 @@ class LackingDegrees(DegreeStatistic):
 
 
 class MinDegree(DegreeStatistic):
-    grows = False
+    grows, has_histogram = False, True
 
     @staticmethod
     def least(points: int, space: Box) -> int:

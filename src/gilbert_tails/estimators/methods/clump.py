@@ -70,7 +70,11 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
 
 METHOD = Method(
     needs=f"the upper tail of {tilted.METHOD.needs}, or that of triangles with an intensity",
-    supports=has_droplets,
+    supports=lambda question: (
+        has_droplets(question)
+        and question.model.space.has_ball_volumes
+        and (question.definition.counts_edges or question.model.count.varies)
+    ),
     work=times_plain_work(10),
     prepare=prepare,
     tuning=lambda question: pilot_work(3 * len(_SEARCH), 2 * question.model.mean_points),

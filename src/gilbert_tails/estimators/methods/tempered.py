@@ -10,7 +10,7 @@ from gilbert_tails.estimators.schedule import MAX_POINTS, Chains, tuning_rounds
 from gilbert_tails.jit.structs import Counts, Floats, Rng
 from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.kernels.state import State
-from gilbert_tails.kernels.tempering import CUBE_REACH, Tempering
+from gilbert_tails.kernels.tempering import CUBE_REACH, NEAR_SHARE, Tempering
 from gilbert_tails.model.question import Question
 
 _MISS, _GATHERED, _HIT = range(3)  # the columns of a trace
@@ -40,8 +40,9 @@ class _Walker:
             Grid(model.space, model.mean_points, room + 1), (excess or question.definition)(room + 1, question.limit)
         )
         lower, limit = (True, 0) if excess else (question.lower, question.limit)
-        empty_gap = 0 if question.lower else question.limit + 1
-        return Tempering(state, lower, limit, empty_gap, model.mean_points * model.count.varies, room)
+        event = lower, limit, 0 if question.lower else question.limit + 1
+        near = NEAR_SHARE * (question.lower != question.definition.rises_with_edges)  # Aiming serves only to gain edges.
+        return Tempering(state, event, model.mean_points * model.count.varies, room, near)
 
     def lift(self, pull: float) -> float:
         """What the cube adds to the space's mass of 1."""

@@ -99,9 +99,8 @@ def size(grids: list[dict[str, Any]]) -> int:
 def _case(measure: str, grid: dict[str, Any], cell: dict[str, Any]) -> Case:
     open_ended = measure == "probability" and not cell["samples"]
     cell["samples"] = cell["samples"] or DEFAULT_SAMPLES
-    return Case(
-        id="", open_ended=open_ended, **cell, **{key: grid.get(key) for key in ("gamma", "rel_error", "max_seconds")}
-    )
+    cell |= {key: grid.get(key) for key in ("gamma", "rel_error", "max_seconds")}
+    return Case(id="", open_ended=open_ended, **cell)
 
 
 def expand(name: str, measure: str, grids: list[dict[str, Any]]) -> tuple[Case, ...]:
