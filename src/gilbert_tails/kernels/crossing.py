@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gilbert_tails.jit.structs import Counts, Floats, Point, Rng, Struct, inline, kernel
+from gilbert_tails.jit.structs import Counts, Floats, Point, Rng, Struct, inline, kernel, replaced
 from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.kernels.state import State
 
@@ -58,3 +58,25 @@ class Proposal(Struct):
             outcome = outcomes[sample]
             outcome.crossing, outcome.value = grid.count + (state.value <= limit), state.value
             outcome.log_weight = self.weigh(grid, log_tail[outcome.crossing])
+
+
+class Lifted(Proposal):
+    """A proposal for the window without its thin axes. Along those, each point is uniform."""
+
+    def __init__(self, flat: Proposal, shadows: Grid, axes: tuple[int, ...]) -> None:
+        """`shadows` holds the points as `flat` drew them, and `axes` says which of the window's theirs are."""
+        self.flat, self.shadows, self.axes, self.point_work = flat, shadows, axes, flat.point_work + shadows.count_work
+
+    def begin(self, rng: Rng) -> None:
+        self.shadows.clear()
+        self.flat.begin(rng)
+
+    def draw(self, rng: Rng, grid: Grid, value: int) -> tuple[Point, int]:
+        shadow, point = self.flat.draw(rng, self.shadows, value)[0], grid.space.uniform_point(rng)
+        self.shadows.insert(grid.count, shadow)
+        for axis in range(len(shadow)):
+            point = replaced(point, self.axes[axis], shadow[axis])
+        return point, grid.degree_at(point)
+
+    def weigh(self, grid: Grid, log_tail: float) -> float:
+        return self.flat.weigh(self.shadows, log_tail)

@@ -256,7 +256,7 @@ class Grid(Graph):
 
     def _confirmed(self, point: Point, candidates: Indices, end: int) -> int:
         """Keep those that are joined in double precision, each once: on a short torus, an image may be listed too."""
-        self.checks += 1
+        self.checks, self.work = self.checks + 1, self.work + end // 2
         count = 0
         for index in candidates[:end]:
             candidates[count] = index

@@ -5,28 +5,34 @@ distance from the event. `gathered` counts its points in one cube, whose centre 
 """
 
 import math
+from typing import NamedTuple
 
 from gilbert_tails.jit.structs import Floats, Point, Rng, Struct, Variable, inline, kernel
 from gilbert_tails.kernels.state import State
 
 CUBE_REACH = 0.5  # from the cube's centre to its faces. Nearly all points in it are then joined.
-# Both shares gave the shortest runs on a dozen hard questions, within noise.
-_STEP_SHARE = 0.1  # of the moves are short steps. The others are jumps, or with a Poisson count births and deaths.
-NEAR_SHARE = 0.25  # of the jumps and births aim at the ball of another point (Chen and Siepmann, 2000)
 _MOVE_WORK = 12  # besides its searches: random numbers, and moving a point in the grid
+
+
+class Tail(NamedTuple):
+    lower: bool
+    limit: int
+    empty_gap: int  # the distance from it of the graph with no point
+
+
+class Moves(NamedTuple):
+    steps: float  # the share of short steps. The others are jumps, or with a Poisson count births and deaths.
+    near: float  # the share of the jumps and births that aim at the ball of another point (Chen and Siepmann, 2000)
 
 
 class Tempering(Struct):
     penalty, pull, gathered = Variable(0.0), Variable(0.0), Variable(0)
 
-    def __init__(self, state: State, event: tuple[bool, int, int], poisson_mean: float, room: int, near: float) -> None:
-        """`event` has whether the tail is the lower one, its limit, and the distance of the graph with no point.
-
-        A fixed count has the mean 0. `room` bounds the points, and `near` is the share of the jumps that aim.
-        """
-        lower, limit, self.empty_gap = event
-        self.state, self.sign, self.edge = state, 1 if lower else -1, limit + (not lower)
-        self.poisson_mean, self.room, self.near = poisson_mean, room, near
+    def __init__(self, state: State, tail: Tail, moves: Moves, poisson_mean: float, room: int) -> None:
+        """A fixed count has the mean 0. `room` bounds the points."""
+        self.state, self.poisson_mean, self.room, self.empty_gap = state, poisson_mean, room, tail.empty_gap
+        self.sign, self.edge = 1 if tail.lower else -1, tail.limit + (not tail.lower)
+        self.step_share, self.near = moves
         self.cube_volume = state.grid.space.cube_of(CUBE_REACH)
         self.centre = room  # the index under which the grid stores it
 
@@ -92,8 +98,9 @@ class Tempering(Struct):
         """Lift a point, or put one down, or both. `ratio` gathers the factors of Hastings's ratio."""
         state, grid, space = self.state, self.state.grid, self.state.grid.space
         kind, count, before = rng.random(), grid.count, state.value
-        steps, trades = kind < _STEP_SHARE, kind >= _STEP_SHARE and self.poisson_mean > 0
-        lifts, puts = not trades or 2 * kind < 1 + _STEP_SHARE, not trades or 2 * kind >= 1 + _STEP_SHARE
+        steps, dies = kind < self.step_share, 2 * kind < 1 + self.step_share
+        trades = not steps and self.poisson_mean > 0
+        lifts, puts = not trades or dies, not (trades and dies)
         if count == (0 if lifts else self.room):
             return
         index, others = int(rng.random() * count) if lifts else count, count - lifts

@@ -5,7 +5,6 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gilbert_tails.estimators.crossing import crossing_sampler
 from gilbert_tails.estimators.droplets import droplets, has_droplets
 from gilbert_tails.estimators.method import Method, Sampler, pilot_size, pilot_work, steadiness, times_plain_work
 from gilbert_tails.estimators.methods import tilted
@@ -49,8 +48,8 @@ def _stretched(components: NDArray[np.void], name: str, factor: float) -> NDArra
 
 def _sampler(question: Question, steering: Steering, components: NDArray[np.void]) -> Sampler:
     points = float(np.median(components["share"] * components["final"]))
-    centres = Lattice(question.model.space, _SPACING / math.sqrt(max(points / _SMALL_CLUMP, 1)))
-    return crossing_sampler(
+    centres = Lattice(steering.space, _SPACING / math.sqrt(max(points / _SMALL_CLUMP, 1)))
+    return tilted.lifted_sampler(
         question, lambda: Clump(steering, components, centres, question.capacity), clump_points=points
     )
 
@@ -72,7 +71,7 @@ METHOD = Method(
     needs=f"the upper tail of {tilted.METHOD.needs}, or that of triangles with an intensity",
     supports=lambda question: (
         has_droplets(question)
-        and question.model.space.has_ball_volumes
+        and tilted.flattened(question).model.space.has_ball_volumes
         and (question.definition.counts_edges or question.model.count.varies)
     ),
     work=times_plain_work(10),

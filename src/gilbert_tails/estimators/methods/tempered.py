@@ -10,7 +10,7 @@ from gilbert_tails.estimators.schedule import MAX_POINTS, Chains, tuning_rounds
 from gilbert_tails.jit.structs import Counts, Floats, Rng
 from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.kernels.state import State
-from gilbert_tails.kernels.tempering import CUBE_REACH, NEAR_SHARE, Tempering
+from gilbert_tails.kernels.tempering import CUBE_REACH, Moves, Tail, Tempering
 from gilbert_tails.model.question import Question
 
 _MISS, _GATHERED, _HIT = range(3)  # the columns of a trace
@@ -19,6 +19,8 @@ _STAGES_A_SWEEP = 8  # A sweep moves each point once, and a graph changes little
 _SCOUTED = 32  # stages at each knot of a route
 _MOST_KNOTS = 400
 _LOG_NEGLIGIBLE = -7.0  # A route with under a thousandth of the answer is left out.
+# Of the shares that we tried on a dozen hard questions, these gave the shortest runs. Aiming serves only to gain edges.
+_SPREADING, _GATHERING, _CLUMPING = Moves(0.1, 0.0), Moves(0.1, 0.25), Moves(0.5, 0.5)
 Range = tuple[float, float]
 _ANY_DEGREE: Range = 0.0, math.inf
 _NO_DEGREE: Range = 1.0, 0.0
@@ -40,9 +42,10 @@ class _Walker:
             Grid(model.space, model.mean_points, room + 1), (excess or question.definition)(room + 1, question.limit)
         )
         lower, limit = (True, 0) if excess else (question.lower, question.limit)
-        event = lower, limit, 0 if question.lower else question.limit + 1
-        near = NEAR_SHARE * (question.lower != question.definition.rises_with_edges)  # Aiming serves only to gain edges.
-        return Tempering(state, event, model.mean_points * model.count.varies, room, near)
+        tail = Tail(lower, limit, 0 if question.lower else question.limit + 1)
+        gathers = question.lower != question.definition.rises_with_edges
+        moves = _CLUMPING if question.may_clump else _GATHERING if gathers else _SPREADING
+        return Tempering(state, tail, moves, model.mean_points * model.count.varies, room)
 
     def lift(self, pull: float) -> float:
         """What the cube adds to the space's mass of 1."""

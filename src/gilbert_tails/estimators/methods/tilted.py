@@ -1,6 +1,7 @@
 """Importance sampling that tilts every point, for both tails of the edge count. `kernels.tilt` has the proposal."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -9,8 +10,37 @@ from gilbert_tails.estimators.crossing import crossing_sampler
 from gilbert_tails.estimators.droplets import edge_threshold
 from gilbert_tails.estimators.method import Method, Sampler, pilot_size, pilot_work, times_plain_work
 from gilbert_tails.jit.structs import Rng
+from gilbert_tails.kernels.crossing import Lifted, Proposal
+from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.kernels.tilt import Steering, Tilted
+from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import Question
+
+_THIN = 0.1  # in radii. Across so short an axis, 99.8% of the edges stay edges.
+
+
+def _wide_axes(question: Question) -> list[int]:
+    return [axis for axis, side in enumerate(question.model.space.sides) if side > _THIN]
+
+
+def flattened(question: Question) -> Question:
+    """What the proposal sees. Where the volumes of balls are not known, it leaves out the thin axes."""
+    model, sides = question.model, tuple(question.model.space.sides[axis] for axis in _wide_axes(question))
+    if model.space.has_ball_volumes or not sides:
+        return question
+    intensity = model.mean_points / math.prod(sides) if model.count.varies else None
+    flat = Question(Model(sides, intensity, 1.0, model.points, model.boundary), question.event)
+    return flat.restated(question.statistic, question.lower, question.limit)
+
+
+def lifted_sampler(question: Question, make_proposal: Callable[[], Proposal], **settings: float) -> Sampler:
+    """For a proposal that was made for the flattened question."""
+    flat = flattened(question).model
+    if flat is question.model:
+        return crossing_sampler(question, make_proposal, **settings)
+    axes = tuple(int(axis) for axis in flat.in_space(np.array([_wide_axes(question)], float))[0])
+    shadows = partial(Grid, flat.space, flat.mean_points, question.capacity)
+    return crossing_sampler(question, lambda: Lifted(make_proposal(), shadows(), axes), **settings)
 
 
 def tuned_steering(question: Question, pilot: Rng) -> tuple[Steering, float]:
@@ -22,13 +52,13 @@ def tuned_steering(question: Question, pilot: Rng) -> tuple[Steering, float]:
     is so strong that a linear density fits badly, down to a tenth will do. This also returns the first
     point's excess without that factor.
     """
-    with_factor = partial(Steering, question, edge_threshold(question))
+    with_factor = partial(Steering, flattened(question), edge_threshold(question))
     plain = with_factor(1.0)
     if question.model.count.varies:  # The Poisson tail absorbs the error.
         return plain, plain.first_excess
     wanted = 0.5 * np.clip(1 + plain.first_excess, 0.2, 1)
     factors = np.geomspace(4, 1, 8) / (4 if question.lower else 1)
-    samplers = (crossing_sampler(question, partial(Tilted, with_factor(factor))) for factor in factors.tolist())
+    samplers = (lifted_sampler(question, partial(Tilted, with_factor(factor))) for factor in factors.tolist())
     count = pilot_size(4 * question.model.mean_points)
     hit_shares = np.maximum.accumulate([np.isfinite(sampler.draw(pilot, count)).mean() for sampler in samplers])
     return with_factor(math.exp(np.interp(wanted, hit_shares, np.log(factors)))), plain.first_excess
@@ -39,12 +69,12 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     settings = {"theta": math.log1p(max(excess, -0.999))}
     if steering.variance_factor != 1:
         settings["gain"] = steering.variance_factor
-    return crossing_sampler(question, partial(Tilted, steering), **settings)
+    return lifted_sampler(question, partial(Tilted, steering), **settings)
 
 
 METHOD = Method(
-    needs="the edge count in dimension 1 to 3, in a window no thinner than 1e-7 radii",
-    supports=lambda question: question.definition.counts_edges and question.model.space.has_ball_volumes,
+    needs="the edge count in dimension 1 to 3, not counting sides of up to 0.1 radii",
+    supports=lambda question: question.definition.counts_edges and flattened(question).model.space.has_ball_volumes,
     work=times_plain_work(3),
     prepare=prepare,
     tuning=lambda question: pilot_work(8 * (not question.model.count.varies), 4 * question.model.mean_points),
