@@ -260,6 +260,8 @@ class Grid(Graph):
         count = 0
         for index in candidates[:end]:
             candidates[count] = index
-            count += (self.checked[index] != self.checks) & self.space.joined(point, self.point(index))
-            self.checked[index] = self.checks
+            is_new = True
+            if self.space.periodic:
+                is_new, self.checked[index] = self.checked[index] != self.checks, self.checks
+            count += is_new & self.space.joined(point, self.point(index))
         return count

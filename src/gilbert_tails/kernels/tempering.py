@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gilbert_tails.jit.structs import Floats, Point, Rng, Struct, Variable, inline, kernel
 from gilbert_tails.kernels.state import State
 
-CUBE_REACH = 0.5  # from the cube's centre to its faces. Nearly all points in it are then joined.
+CUBE_REACH = 0.65  # from the cube's centre to its faces. It then holds most of a clump, and little else.
 _MOVE_WORK = 12  # besides its searches: random numbers, and moving a point in the grid
 
 
@@ -22,7 +22,7 @@ class Tail(NamedTuple):
 
 class Moves(NamedTuple):
     steps: float  # the share of short steps. The others are jumps, or with a Poisson count births and deaths.
-    near: float  # the share of the jumps and births that aim at the ball of another point (Chen and Siepmann, 2000)
+    near: float  # the share of the jumps and births that aim near other points (Chen and Siepmann, 2000)
 
 
 class Tempering(Struct):
@@ -94,6 +94,13 @@ class Tempering(Struct):
         """Of a jump, over the uniform one, at a place near so many of `count` points."""
         return 1 - self.near + self.near * neighbours * self.state.grid.space.volume / (max(count, 1) * cube_volume)
 
+    @inline
+    def _jump_density(self, point: Point, degree: int, others: int) -> float:
+        """Jumps aim at the cube while that pulls, and otherwise at the ball of another point."""
+        if self.pull:
+            return self._density(self._in_cube(point), 1, self.cube_volume)
+        return self._density(degree, others, self.state.grid.space.cube_volume)
+
     def _move(self, rng: Rng) -> None:
         """Lift a point, or put one down, or both. `ratio` gathers the factors of Hastings's ratio."""
         state, grid, space = self.state, self.state.grid, self.state.grid.space
@@ -111,21 +118,20 @@ class Tempering(Struct):
             target = space.uniform_point(rng)
             if self.near and rng.random() < self.near:
                 other = int(rng.random() * others)
-                near = grid.point(other + (other >= index and others > 0))
-                target = space.point_around(target, near, 1.0)
-                if not (others and space.joined(target, near)):
+                near = grid.point(self.centre if self.pull else other + (other >= index and others > 0))
+                target = space.point_around(target, near, CUBE_REACH if self.pull else 1.0)
+                if not (self.pull or (others and space.joined(target, near))):
                     return
 
-        ratio, gathered, degree = 1.0, 0, 0
-        aims = self.near > 0 and not steps
+        ratio, gathered, degree, aims = 1.0, 0, 0, self.near > 0 and not steps
         if lifts:
-            left = state.remove(index, aims)
-            ratio, gathered = self._density(left, others, space.cube_volume) if aims else 1.0, -self._in_cube(place)
+            left, gathered = state.remove(index, aims), -self._in_cube(place)
+            ratio = self._jump_density(place, left, others) if aims else 1.0
         value = state.value
         if puts:
             degree, gathered = state.look(target), gathered + self._in_cube(target)
             value = state.value_with(degree)
-            ratio /= self._density(degree, others, space.cube_volume) if aims else 1.0
+            ratio /= self._jump_density(target, degree, others) if aims else 1.0
         if trades:
             ratio *= count / self.poisson_mean if lifts else self.poisson_mean / (count + 1)
         gain = self.pull * gathered - self.penalty * (self._miss(value, others + puts) - self._miss(before, count))

@@ -68,7 +68,7 @@ def _start(question: Question, pilot: Rng) -> int:
     if not (holds_for_good or rises):
         return 0
     failure, _ = _last_failure(question, 2 * most, pilot, _START_PILOTS if failure < most else 0)
-    return max(failure + 1, math.ceil(points))
+    return max(failure + 1, math.ceil(points), question.fewest_points * (not question.lower))
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[Sampler]:

@@ -20,7 +20,7 @@ _SCOUTED = 32  # stages at each knot of a route
 _MOST_KNOTS = 400
 _LOG_NEGLIGIBLE = -7.0  # A route with under a thousandth of the answer is left out.
 # Of the shares that we tried on a dozen hard questions, these gave the shortest runs. Aiming serves only to gain edges.
-_SPREADING, _GATHERING, _CLUMPING = Moves(0.1, 0.0), Moves(0.1, 0.25), Moves(0.5, 0.5)
+_SPREADING, _GATHERING, _CLUMPING = Moves(0.1, 0.0), Moves(0.1, 0.25), Moves(0.3, 0.7)
 Range = tuple[float, float]
 _ANY_DEGREE: Range = 0.0, math.inf
 _NO_DEGREE: Range = 1.0, 0.0
