@@ -40,8 +40,8 @@ far_tails:
   - {event: max_degree >= 15, window: 8x8x8, intensity: 0.5, log10: -6.044, error: 0.02}
   - {event: largest_clique >= 15, window: 3, intensity: 2, log10: -7.03375}
   - {event: largest_clique >= 20, window: 3, intensity: 2, log10: -11.66346}
-  - {event: largest_component <= 3, window: 50, intensity: 2, log10: -11.52562}
-  - {event: largest_component >= 60, window: 40, intensity: 1, log10: -10.98149}
+  - {event: largest_component <= 3, window: 50, intensity: 2, method: annealed, log10: -11.52562}
+  - {event: largest_component >= 60, window: 40, intensity: 1, method: annealed, log10: -10.98149}
   - {event: edges <= 0, window: 6x6x6, intensity: 1}
   - {event: edges >= 4*mean, window: 20x20, intensity: 2}
   - {event: largest_component <= 10, window: 20x20, intensity: 1}
@@ -61,6 +61,13 @@ far_tails:
   - {event: isolated >= 1, window: 5x5, boundary: torus, points: 100, log10: -3.7739, error: 0.001}
   - {event: not connected, window: 5x5, points: 100, log10: -1.1314, error: 0.02}
   - {event: not connected, window: 3x3, intensity: 20, log10: -7.4976, error: 0.04}
+  - {event: isolated <= 0, window: 20x20, points: 100, log10: -23.595, error: 0.04}
+  - {event: min_degree >= 4, window: 8x8, points: 30, log10: -18.721, error: 0.04}
+  - {event: triangles >= 300, window: 20x20, points: 60, log10: -17.253, error: 0.04}
+  - {event: triangles >= 2000, window: 15x15, points: 200, log10: -18.725, error: 0.11}
+  - {event: edges >= 300, window: 5x5x5x5, points: 80, log10: -41.95, error: 0.1}
+
+random_questions: 100
 
 annealing:
   - {event: edges <= 0, window: 10x10, intensity: 1}

@@ -5,7 +5,6 @@ import numpy as np
 from gilbert_tails.jit.structs import kernel, replaced
 from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.kernels.state import State
-from gilbert_tails.statistics.registry import STATISTICS
 
 
 @kernel
@@ -22,10 +21,10 @@ def _replay(state, indices, places, present, values):
         present[index], values[step] = not present[index], state.value
 
 
-def values_after(name, limit, space, indices, places, usual_points):
+def values_after(statistic, limit, space, indices, places, usual_points):
     """Each step removes the point with its index or, if there is none, adds one at its place."""
     indices, values = np.array(indices, np.int64), np.empty(len(indices), np.int64)
     capacity = int(indices.max()) + 1
-    state = State(Grid(space, usual_points, capacity), STATISTICS[name](capacity, limit))
+    state = State(Grid(space, usual_points, capacity), statistic(capacity, limit))
     _replay(state, indices, np.ascontiguousarray(places, float), np.zeros(capacity, bool), values)
     return values

@@ -2,14 +2,18 @@
 
 import math
 
+import numpy as np
 import pytest
-from naive import approx, slow
+from naive import approx, edge_counts, slow, standard_errors_apart
 from scipy import stats
 
-from gilbert_tails import estimate
+from gilbert_tails import estimate, work
 from gilbert_tails.estimators import auto, stopping
+from gilbert_tails.estimators.effort import Effort
 from gilbert_tails.estimators.methods import annealed
 from gilbert_tails.estimators.streams import Run
+from gilbert_tails.estimators.summary import summarise
+from gilbert_tails.estimators.trust import misses_clump
 from gilbert_tails.model.question import ask
 
 
@@ -58,18 +62,66 @@ def test_a_clump_in_a_window_with_more_centres_than_an_integer_holds_equals_its_
     assert abs(result.estimate - expected) < 4 * result.std_error
 
 
-def test_annealing_is_left_out_where_it_would_miss_the_clump():
-    run = Run(ask("edges >= 4*mean", "20x20", 2), "auto", 1)
-    assert (run.method, run.fallbacks) == ("clump", ())
+@pytest.mark.parametrize(
+    ("event", "model"),
+    [
+        ("edges >= 4*mean", {"window": "20x20", "intensity": 2}),
+        ("edges >= 5*mean", {"window": "20x20", "intensity": 2}),
+        ("edges >= 4*mean", {"window": "20x20x0.001x0.001", "intensity": 2e6}),
+        ("edges >= 300", {"window": "5x5x5x5", "points": 80}),
+        ("triangles >= 2000", {"window": "15x15", "points": 200}),
+    ],
+)
+def test_annealing_is_known_to_miss_a_large_clump(event, model):
+    assert misses_clump(ask(event, **model), "annealed")
 
 
-def test_a_method_in_doubt_is_left_for_the_next(monkeypatch):
-    monkeypatch.setattr(auto, "choose", lambda *_: ["conditional", "annealed"])
+def test_an_event_that_the_bulk_causes_raises_no_alarm():
+    assert not misses_clump(ask("edges >= 2*mean", "20x20", 2), "annealed")
+    assert not misses_clump(ask("triangles >= 1", "20x20", 1e-4), "annealed")
+
+
+@pytest.mark.slow
+def test_thin_axes_leave_a_clump_within_4_standard_errors_of_the_flat_one():
+    """Their 1e-6 of the squared radius costs 0.01 edges."""
+    thin = estimate("edges >= 300", window="8x0.001x5x0.001", intensity=1e6, method="clump", rel_error=0.03)
+    flat = estimate("edges >= 300", window="8x5", intensity=1, method="clump", rel_error=0.03)
+    assert errors_from(thin, flat.log10_estimate, flat.rel_error) < 4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("event", "method"), [("edges <= 4", "tilted"), ("edges >= 40", "clump")])
+def test_a_proposal_that_ignores_thin_axes_agrees_with_crude_sampling_within_4_standard_errors(event, method):
+    case = {"event": event, "window": "0.1x3x0.1x6", "intensity": 80}
+    crude, result = estimate(**case, method="crude", samples=1e6), estimate(**case, method=method, samples=5e4)
+    assert errors_from(result, crude.log10_estimate, crude.rel_error) < 4
+
+
+def test_a_steady_pilot_that_lies_far_below_another_loses():
+    question, effort = ask("edges <= 20", "8x8", 2), Effort(rel_error=0.1)
+    cheap, dear = (
+        auto.Entrant(question, name, None, lambda _: np.random.default_rng(1)) for name in ("crude", "tilted")
+    )
+    for entrant in cheap, dear:
+        entrant.step()
+        entrant.total = summarise(np.full(100, -20.0))
+    assert auto.Race([cheap, dear], effort).winner() is cheap
+    cheap.total = summarise(np.full(100, -30.0))
+    assert auto.Race([cheap, dear], effort).winner() is dear
+
+
+def test_a_run_that_drags_on_is_left_for_a_rival():
+    run = Run(ask("edges <= 0", "6x6", 1), "auto", 1, effort=Effort(rel_error=0.1))
+    first = run.method
+    assert run.changes_method(summarise(np.append(np.full(9999, -np.inf), -5.0)), 1e9, 1e10)
+    assert run.method != first
+
+
+def test_auto_gives_the_result_of_the_method_that_it_ends_with():
     case = {"event": "edges <= 0", "window": "8x8", "intensity": 2}
     result = estimate(**case, rel_error=0.1)
-    assert result == estimate(**case, method="annealed", samples=result.samples)
+    assert result == estimate(**case, method=result.method, samples=result.samples)
     assert not result.warnings
-    assert estimate(**case, samples=2000).method == "conditional"
 
 
 def test_a_named_method_spends_its_budget_before_it_warns():
@@ -78,11 +130,9 @@ def test_a_named_method_spends_its_budget_before_it_warns():
     assert "few_samples" in result.warning_codes
 
 
-def test_without_samples_or_precision_the_work_is_bounded(monkeypatch):
-    monkeypatch.setattr(stopping, "DEFAULT_WORK", 3e7)
-    run, counted, run_chains = Run(ask("edges <= 0", "10x10", 2), "auto", 1), [], annealed.run_chains
-    assert run.method == "annealed"
-    assert run.sampler  # The pilot is over, so all that is counted from here on is sampling.
+def test_the_time_limit_covers_tuning_and_sampling(monkeypatch):
+    """The steps are those that the kernel itself counts."""
+    counted, run_chains = [], annealed.run_chains
 
     def counting(*arguments):
         chains = run_chains(*arguments)
@@ -90,9 +140,38 @@ def test_without_samples_or_precision_the_work_is_bounded(monkeypatch):
         return chains
 
     monkeypatch.setattr(annealed, "run_chains", counting)
-    stopping.sample(run, stopping.Effort())
-    # The kernel counts steps, of which three cost as much as a uniform point.
-    assert 3e7 / 1.5 < sum(counted) / 3 < 3e7 * 1.5
+    result = estimate("edges <= 0", window="10x10", intensity=2, method="annealed", rel_error=0.001, max_seconds=0.5)
+    assert 0.4 < sum(counted) / work.SECOND < 0.55
+    assert "budget" in result.warning_codes
+    assert "max_seconds" in result.warnings[-1]
+    assert errors_from(result, -54.254, 0.01) < 4
+
+
+@pytest.mark.parametrize("method", ["auto", "crude", "blocked", "annealed"])
+def test_a_time_too_short_for_any_sample_leaves_a_bound(method):
+    result = estimate("edges <= 0", window="20x20", intensity=2, method=method, rel_error=0.1, max_seconds=1e-7)
+    assert "no_hit" in result.warning_codes
+    assert result.ci_low == 0 < 1e-220 < result.ci_high
+
+
+def test_a_time_limit_gives_the_same_result_on_two_cores():
+    case = {"event": "edges <= 0", "window": "6x6", "intensity": 1, "method": "conditional", "samples": 1e9}
+    result = estimate(**case, max_seconds=0.2)
+    assert 0 < result.samples < 1e9
+    assert result == estimate(**case, max_seconds=0.2, cores=2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_samples_that_take_long_say_so_before_they_start(monkeypatch):
+    monkeypatch.setattr(stopping, "sample", lambda *_: pytest.fail("it started"))
+    with pytest.raises(UserWarning, match=r"will take about .* min"):
+        estimate("edges <= 0", window="20x20", intensity=2, method="crude", samples=1e10)
+
+
+def test_an_event_near_1_is_told_from_1_within_4_standard_errors():
+    result = estimate("edges <= 80", window="5x5", intensity=1)
+    assert result.warnings == []
+    assert standard_errors_apart(result, edge_counts((5, 5), 1) <= 80) < 4
 
 
 def test_a_nearly_certain_event_gets_an_interval_that_holds_and_no_warning():
@@ -112,6 +191,7 @@ EDGE_CASES = [
     ("max_degree >= 11", {"window": "5x5", "intensity": 1}, "conditional", 6000, "planted"),
     ("not connected", {"window": "4x4", "points": 80}, "planted", 300, "planted"),
     ("connected", {"window": 6, "points": 6}, "annealed", 200, "exact"),
+    ("isolated <= 0", {"window": 40, "points": 10}, "tempered", 220, "exact"),
     ("isolated >= 1", {"window": "4x4", "points": 40, "boundary": "torus"}, "crude", 12_000, "planted"),
 ]
 

@@ -62,7 +62,7 @@ def test_certain_and_impossible_events_need_no_samples(event, value):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"method": "sweep"}, "Use one of: auto, crude, conditional, thinning, tilted, blocked, annealed"),
+        ({"method": "sweep"}, "Use one of: auto, crude, conditional, thinning, tilted, blocked, annealed, tempered"),
         ({"method": "tiltd"}, "did you mean 'tilted'"),
         ({"window": (1e6, 1e6)}, "points a sample"),
         ({"window": [2] * 11}, "1 to 10 sides"),

@@ -16,10 +16,11 @@ from scipy.stats import qmc
 from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.spaces.box import Box
 from gilbert_tails.spaces.torus import Torus
+from gilbert_tails.statistics.edges import Edges
 
 
 def edge_counts(points, space, usual_points):
-    return values_after("edges", 0, space, range(len(points)), points, usual_points or len(points))
+    return values_after(Edges, 0, space, range(len(points)), points, usual_points or len(points))
 
 
 def assert_edges_exact(points, sides, mean_points=None):

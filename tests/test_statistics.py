@@ -20,6 +20,22 @@ TRACKED = {
     "planar": lambda graph, _: sum(not nx.is_planar(graph.subgraph(part)) for part in nx.connected_components(graph)),
     "largest_clique": lambda graph, limit: (limit + 1) * (naive.STATISTICS["largest_clique"](graph) > limit),
 }
+# What stands in the way of a tail: the statistic, whether the tail is the lower one, and the sum.
+EXCESSES = {
+    "excess degrees": ("max_degree", True, lambda graph, limit: sum(max(each - limit, 0) for _, each in graph.degree)),
+    "lacking degrees": (
+        "min_degree",
+        False,
+        lambda graph, limit: sum(max(limit + 1 - each, 0) for _, each in graph.degree),
+    ),
+    "excess sizes": (
+        "largest_component",
+        True,
+        lambda graph, limit: sum(max(len(part) - limit, 0) for part in nx.connected_components(graph)),
+    ),
+}
+TRACKED |= {name: twin for name, (_, _, twin) in EXCESSES.items()}
+CLASSES = dict(STATISTICS) | {name: STATISTICS[of].excess(lower) for name, (of, lower, _) in EXCESSES.items()}
 
 
 def assert_equal_to_networkx(name, limit, space, indices, places, usual_points):
@@ -30,10 +46,10 @@ def assert_equal_to_networkx(name, limit, space, indices, places, usual_points):
             present[index] = step
         graph = nx.Graph(history.subgraph(present.values()))
         expected.append(TRACKED[name](graph, limit) if name in TRACKED else naive.STATISTICS[name](graph))
-    assert values_after(name, limit, space, indices, places, usual_points).tolist() == expected
+    assert values_after(CLASSES[name], limit, space, indices, places, usual_points).tolist() == expected
 
 
-@pytest.mark.parametrize("name", STATISTICS)
+@pytest.mark.parametrize("name", [*STATISTICS, *map(slow, EXCESSES)])
 @pytest.mark.parametrize(
     ("kind", "dimension"), [(Box, 2), (Torus, 2), slow(Box, 1), slow(Torus, 1), slow(Torus, 3), slow(Box, 4)]
 )

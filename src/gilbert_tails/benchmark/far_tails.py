@@ -1,16 +1,24 @@
-"""How long far tails take, and how the cost of annealing grows with the window."""
+"""How long listed and random far tails take, and how the cost of annealing grows with the window."""
 
 import math
 import time
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from numba.core.event import install_timer
 
 from gilbert_tails import estimate, values
+from gilbert_tails.estimators import registry
+from gilbert_tails.jit.structs import Rng
+from gilbert_tails.model.question import ask
+from gilbert_tails.patterns.graph import value_of
+from gilbert_tails.spaces.balls import ball_volume
+from gilbert_tails.statistics.registry import STATISTICS, aliases
 from gilbert_tails.store.tables import Row
 
 _PRECISION = 0.1
+_RANDOM_SECONDS = 10
 _CHAINS = 400  # for a relative variance
 
 
@@ -24,20 +32,58 @@ def _name(event: str, model: Row) -> str:
     return f"{event}, {values.show_window(model['window'])}{' torus' * (model.get('boundary') == 'torus')}, {count}"
 
 
+def _timed(event: str, model: Row, **options: Any) -> dict[str, Any]:
+    """One run, less the time spent in the compiler."""
+    compiling: list[float] = []
+    started = time.perf_counter()
+    with install_timer("numba:compile", compiling.append):
+        result = estimate(event, **model, **options, rel_error=_PRECISION)
+    row = {"method": result.method, "seconds": time.perf_counter() - started - sum(compiling)}
+    row |= {"log10": -math.inf if result.log10_estimate is None else result.log10_estimate}
+    row |= {"rel_error": math.inf if result.rel_error is None else result.rel_error}
+    return row | {"warnings": " ".join(code for code in result.warning_codes if code != "underflow")}
+
+
 def times(settings: Row) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """Each case runs once, and the time spent in the compiler is taken off."""
     for problem in settings["far_tails"]:
         event, model, method = problem["events"][0], _model(problem), (problem["methods"] or ["auto"])[0]
-        compiling: list[float] = []
-        started = time.perf_counter()
-        with install_timer("numba:compile", compiling.append):
-            result = estimate(event, **model, method=method, rel_error=_PRECISION, seed=settings["seed"])
-        seconds = time.perf_counter() - started - sum(compiling)
-        log10, error = result.log10_estimate or -math.inf, result.rel_error or math.inf
-        row = {"method": result.method, "seconds": seconds, "log10": log10, "rel_error": error}
+        row = _timed(event, model, method=method, seed=settings["seed"])
         if problem["log10"]:
-            row["z"] = (log10 - problem["log10"]) * math.log(10) / math.hypot(error, problem["error"])
-        yield "far tails", _name(event, model), row | {"warnings": " ".join(result.warning_codes)}
+            error = math.hypot(row["rel_error"], problem["error"], 1e-4)  # The references are rounded.
+            row["z"] = (row["log10"] - problem["log10"]) * math.log(10) / error
+        yield "far tails", _name(event, model), row
+
+
+def _random_question(rng: Rng) -> tuple[str, Row]:
+    """20 to 500 points of mean degree 1 to 10, and a level 5 to 10 deviations out on the scale of square roots."""
+    while True:
+        dimension, points, degree = rng.choice([1, 2, 2, 3]), int(20 * 25 ** rng.random()), 10 ** rng.random()
+        sides = np.round(
+            (points * ball_volume(dimension) / degree) ** (1 / dimension) * 2 ** rng.uniform(-0.5, 0.5, dimension), 1
+        )
+        model: Row = {
+            "window": sides.tolist(),
+            "boundary": "torus" if sides.min() >= 2 and rng.random() < 1 / 3 else "open",
+        }
+        model |= {"points": points} if rng.random() < 0.5 else {"intensity": round(points / sides.prod(), 3)}
+        statistic, law = (
+            rng.choice([name for name in STATISTICS if name not in aliases()]),
+            ask("forest", **model).model,
+        )
+        graphs = (
+            (size, law.space.pairs(law.space.uniform_points(rng, size))) for size in law.count.draw(rng, 50).tolist()
+        )
+        roots, sign = np.sqrt([value_of(statistic, *graph) for graph in graphs]), rng.choice([-1, 1])
+        level = round(max(roots.mean() + sign * max(roots.std(), 0.1) * rng.uniform(5, 10), 0) ** 2)
+        event = f"{statistic} {'>' if sign > 0 else '<='} {level}"
+        if (sign > 0 or level < roots.min() ** 2 - 0.5) and not registry.is_certain(ask(event, **model)):
+            return event, model
+
+
+def at_random(settings: Row) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    rng = np.random.default_rng(settings["seed"])
+    for event, model in (_random_question(rng) for _ in range(settings["random_questions"])):
+        yield "random", _name(event, model), _timed(event, model, max_seconds=_RANDOM_SECONDS, seed=settings["seed"])
 
 
 def growth(settings: Row) -> Iterator[tuple[str, str, dict[str, Any]]]:

@@ -115,7 +115,7 @@ def _scaling(settings: Row) -> Iterator[Measurement]:
             for event in (headline.event.text, settings["upper_event"]):
                 questions = {factor: ask(event, window, intensity) for factor, window in windows.items()}
                 both_tails_alike = event != headline.event.text and name in ("crude", "conditional")
-                if name == "annealed" or both_tails_alike or not all(map(method.supports, questions.values())):
+                if method.has_chains or both_tails_alike or not all(map(method.supports, questions.values())):
                     continue
                 runs = {
                     factor: blocks_of(Run(question, name, settings["seed"])) for factor, question in questions.items()
@@ -167,6 +167,7 @@ def measure(job_files: JobFiles) -> list[Any]:
         *(_precision(settings, problem) for problem in (settings["headline"], *settings["events"])),
         *_scaling(settings),
         *far_tails.times(settings),
+        *far_tails.at_random(settings),
         *far_tails.growth(settings),
         *(patterns.compare(job_files.sources / "pines.csv", settings) if settings["pines"] else ()),
         *_machine(settings),

@@ -26,6 +26,8 @@ def _markdown(sections: dict[str, Section]) -> str:
     precision, scaling = sections["precision"], sections["scaling"]
     first, *larger = next(iter(scaling.values()))
     target = f"{next(iter(precision.values()))['rel_error']:.0%}"
+    random = sections.get("random", {})
+    answered = sum(not row["warnings"] for row in random.values())
     tables = {
         "One sample": _table(
             ["", "µs", "against ours"],
@@ -52,13 +54,8 @@ def _markdown(sections: dict[str, Section]) -> str:
                 for name, row in scaling.items()
             ),
         ),
-        "Far tails: time to 10%, tuning included": _table(
-            ["case", "method", "seconds", "log10 P", "relative error", "z against the reference", "warnings"],
-            (
-                [name, row["method"], row["seconds"], f"{row['log10']:.3f}", *_errors(row), row.get("warnings") or ""]
-                for name, row in sections.get("far tails", {}).items()
-            ),
-        ),
+        "Far tails: time to 10%, tuning included": _runs(sections.get("far tails", {})),
+        f"Random far tails: {answered} of {len(random)} reach 10% with no warning in 10 s of work": _runs(random),
         "Annealing: time to 10% as the window grows": _table(
             ["case", "seconds", "at 10 times the volume", "exponent"],
             ([name, *row.values()] for name, row in sections.get("annealing", {}).items()),
@@ -85,6 +82,16 @@ def _against(seconds: float, ours: float) -> str:
     if seconds == ours:
         return ""
     return f"{significant(max(seconds / ours, ours / seconds))} times {'slower' if seconds > ours else 'faster'}"
+
+
+def _runs(section: Section) -> str:
+    return _table(
+        ["case", "method", "seconds", "log10 P", "relative error", "z against the reference", "warnings"],
+        (
+            [name, row["method"], row["seconds"], f"{row['log10']:.3f}", *_errors(row), row["warnings"] or ""]
+            for name, row in section.items()
+        ),
+    )
 
 
 def _errors(row: dict[str, Any]) -> list[str]:

@@ -39,4 +39,5 @@ class Settings(Strict):
     events: tuple[Problem, ...]
     pines: Pines | None = None
     far_tails: tuple[FarTail, ...] = ()
+    random_questions: int = 0
     annealing: tuple[Grid, ...] = ()

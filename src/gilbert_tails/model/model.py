@@ -15,6 +15,7 @@ from gilbert_tails.values import show, show_window
 
 MAX_SIDE = 1e9  # in radii; the shortest side is its inverse
 MAX_POINTS = 10**7
+_THIN = 0.1  # in radii. Across so short an axis, 99.8% of the edges stay edges.
 OPEN = "open"
 SPACES = {OPEN: Box, "torus": Torus}
 
@@ -66,6 +67,16 @@ class Model:
     def in_window(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         """The way back."""
         return points[:, np.argsort(self._axes)] * self.radius
+
+    @cached_property
+    def flat(self) -> tuple["Model", tuple[int, ...]]:
+        """If the volumes of balls are not known: the model without its thin axes, and the axes of `space` that stay."""
+        wide = {axis: side for axis, side in enumerate(self.space.sides) if side > _THIN}
+        if self.space.has_ball_volumes or not wide:
+            return self, ()
+        intensity = self.intensity and self.mean_points / math.prod(wide.values())
+        flat = Model(tuple(wide.values()), intensity, 1.0, self.points, self.boundary)
+        return flat, tuple([*wide][axis] for axis in flat._axes)
 
     @cached_property
     def count(self) -> Count:

@@ -71,7 +71,7 @@ METHOD = Method(
     needs=f"the upper tail of {tilted.METHOD.needs}, or that of triangles with an intensity",
     supports=lambda question: (
         has_droplets(question)
-        and tilted.flattened(question).model.space.has_ball_volumes
+        and question.model.flat[0].space.has_ball_volumes
         and (question.definition.counts_edges or question.model.count.varies)
     ),
     work=times_plain_work(10),

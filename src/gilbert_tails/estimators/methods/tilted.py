@@ -13,32 +13,19 @@ from gilbert_tails.jit.structs import Rng
 from gilbert_tails.kernels.crossing import Lifted, Proposal
 from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.kernels.tilt import Steering, Tilted
-from gilbert_tails.model.model import Model
 from gilbert_tails.model.question import Question
-
-_THIN = 0.1  # in radii. Across so short an axis, 99.8% of the edges stay edges.
-
-
-def _wide_axes(question: Question) -> list[int]:
-    return [axis for axis, side in enumerate(question.model.space.sides) if side > _THIN]
 
 
 def flattened(question: Question) -> Question:
-    """What the proposal sees. Where the volumes of balls are not known, it leaves out the thin axes."""
-    model, sides = question.model, tuple(question.model.space.sides[axis] for axis in _wide_axes(question))
-    if model.space.has_ball_volumes or not sides:
-        return question
-    intensity = model.mean_points / math.prod(sides) if model.count.varies else None
-    flat = Question(Model(sides, intensity, 1.0, model.points, model.boundary), question.event)
-    return flat.restated(question.statistic, question.lower, question.limit)
+    """What the proposal sees."""
+    return Question(question.model.flat[0], question.event).restated(question.statistic, question.lower, question.limit)
 
 
 def lifted_sampler(question: Question, make_proposal: Callable[[], Proposal], **settings: float) -> Sampler:
     """For a proposal that was made for the flattened question."""
-    flat = flattened(question).model
-    if flat is question.model:
+    flat, axes = question.model.flat
+    if not axes:
         return crossing_sampler(question, make_proposal, **settings)
-    axes = tuple(int(axis) for axis in flat.in_space(np.array([_wide_axes(question)], float))[0])
     shadows = partial(Grid, flat.space, flat.mean_points, question.capacity)
     return crossing_sampler(question, lambda: Lifted(make_proposal(), shadows(), axes), **settings)
 
@@ -74,7 +61,7 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
 
 METHOD = Method(
     needs="the edge count in dimension 1 to 3, not counting sides of up to 0.1 radii",
-    supports=lambda question: question.definition.counts_edges and flattened(question).model.space.has_ball_volumes,
+    supports=lambda question: question.definition.counts_edges and question.model.flat[0].space.has_ball_volumes,
     work=times_plain_work(3),
     prepare=prepare,
     tuning=lambda question: pilot_work(8 * (not question.model.count.varies), 4 * question.model.mean_points),
