@@ -68,17 +68,17 @@ def test_a_clump_in_a_window_with_more_centres_than_an_integer_holds_equals_its_
         ("edges >= 4*mean", {"window": "20x20", "intensity": 2}),
         ("edges >= 5*mean", {"window": "20x20", "intensity": 2}),
         ("edges >= 4*mean", {"window": "20x20x0.001x0.001", "intensity": 2e6}),
-        ("edges >= 300", {"window": "5x5x5x5", "points": 80}),
-        ("triangles >= 2000", {"window": "15x15", "points": 200}),
+        ("edges >= 30", {"window": "100x100x100x100", "points": 100}),
+        ("triangles >= 20", {"window": "3000x3000", "points": 270}),
     ],
 )
-def test_annealing_is_known_to_miss_a_large_clump(event, model):
+def test_annealing_is_known_to_miss_a_clump(event, model):
     assert misses_clump(ask(event, **model), "annealed")
 
 
 def test_an_event_that_the_bulk_causes_raises_no_alarm():
     assert not misses_clump(ask("edges >= 2*mean", "20x20", 2), "annealed")
-    assert not misses_clump(ask("triangles >= 1", "20x20", 1e-4), "annealed")
+    assert not misses_clump(ask("edges >= 160", "3.8x3.8", 1.6), "annealed")
 
 
 @pytest.mark.slow

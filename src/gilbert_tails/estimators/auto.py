@@ -117,6 +117,9 @@ class Race:
                 break
             if leader.hope(self.effort) > most_hope:
                 break
+            is_hopeless = leader.hope(self.effort) > self.effort.work
+            if is_hopeless and all(each.log_mean == -math.inf for each in running):
+                leader = min(running, key=lambda each: each.next_work)  # Any estimate is then better than none.
             if leader.next_work > work.left() and (leader.sampler or self.is_open):
                 stuck.append(leader)
                 continue

@@ -17,6 +17,7 @@ _SPREADS = np.geomspace(0.15, 0.6, 13)  # In the plane, from nearly all pairs of
 _SPLITS = 200  # The first quarter has over half of the excess edges in the clump, and the first half over a quarter.
 MARGIN = 2.0  # in the logarithm of a probability: how far this picture is trusted
 _BARRIER = 3.0  # A chain is taken to cross graphs that are up to e**3 = 20 times rarer than those on either side.
+_LARGEST_FOUND = 50  # points. On 80 random questions, chains that met no barrier found every clump up to this size.
 
 
 class Droplets(NamedTuple):
@@ -165,21 +166,23 @@ def edge_threshold(question: Question) -> float:
     return float(_bulk(question, droplets(question).bulk_points[-1:])[1][0])
 
 
-def _barrier(costs: Floats) -> float:
-    """How much rarer the graphs between a clump that matters and the bulk are, in the logarithm."""
-    best = int(costs[: _SPLITS // 2].argmin())
+def _barrier(splits: Droplets) -> float:
+    """How much rarer the graphs between a clump that matters and the bulk are. Without a bulk there are none."""
+    costs, best = splits.cost, int(splits.cost[: _SPLITS // 2].argmin())
     rises = costs[best:] - np.minimum.accumulate(costs[::-1])[::-1][best:]
-    return float(rises.max()) if costs[best] < costs[-1] + MARGIN else 0.0
+    return float(rises.max()) if costs[best] < costs[-1] + MARGIN and splits.size[0] < splits.bulk_points[0] else 0.0
 
 
 @functools.lru_cache(maxsize=64)
 def clump_is_hidden(question: Question) -> bool:
     """Whether a clump matters, and a chain that starts among more points meets a barrier on its way to one."""
-    costs, points = droplets(question).cost, max(question.model.mean_points, question.fewest_points)
-    barrier, matters = _barrier(costs), costs[: _SPLITS // 2].min() < costs[-1] + MARGIN
-    while matters and barrier <= _BARRIER and _typical(question, points) < question.limit:
-        barrier, points = _barrier(_with_fixed_count(question, points).cost), 1.1 * points
-    return barrier > _BARRIER
+    splits, points = droplets(question), max(question.model.mean_points, question.fewest_points)
+    best, barrier = splits.cost[: _SPLITS // 2].argmin(), _barrier(splits)
+    if splits.cost[best] > splits.cost[-1] + MARGIN:
+        return False
+    while barrier <= _BARRIER and _typical(question, points) < question.limit:
+        barrier, points = _barrier(_with_fixed_count(question, points)), 1.1 * points
+    return bool(barrier > _BARRIER or splits.size[best] > _LARGEST_FOUND)
 
 
 def clump_disadvantage(question: Question) -> tuple[float, float]:

@@ -101,7 +101,7 @@ def tuning_rounds(
     """
     lengths, importance, size = np.full(len(stages), _SHORTEST), np.ones(len(stages)), _FIRST_CHAINS
     tries = lengths.astype(np.int64)
-    while size:
+    for rounds_left in reversed(range(_ROUNDS)):
         chains = run(tries, pilot, size)
         effort = np.cumsum(lengths * importance) - lengths * importance / 2
         bounds = np.unique(np.searchsorted(effort, effort[-1] * np.arange(_SEGMENTS) / _SEGMENTS))
@@ -117,7 +117,7 @@ def tuning_rounds(
         tries = np.asarray(np.maximum(np.rint(lengths * importance), 1), np.int64)
 
         # A long round within twice the aim is the last. Rounds are long once their growth can nearly reach the aim.
-        final = size == _LAST_CHAINS and not unseen.any() and total < 2.5 * _VARIANCE
+        final = not rounds_left or (size == _LAST_CHAINS and not unseen.any() and total < 2.5 * _VARIANCE)
         size = 0 if final else _LAST_CHAINS if not unseen.any() and total < 2 * _GROWTH * _VARIANCE else _FIRST_CHAINS
         found = Pilot(summarise(chains.log_samples).log_mean, total, size)
         yield tries, chains.work * tries.sum() / before, found

@@ -117,5 +117,5 @@ def doubts(question: Question, method: str, summary: Summary, k: float | None) -
             "the samples have missed the likeliest way to the event."
         )
     if misses_clump(forms(question)[0], method):
-        found["missed_clump"] = f"This event comes mostly from one dense clump, which {method} tends to miss. Use auto."
+        found["missed_clump"] = f"This event comes mostly from one dense clump, which {method} can miss. Use auto."
     return [Doubt(*item) for item in found.items()]

@@ -95,7 +95,7 @@ class Chain(Struct):
             if lifted:
                 if steps:  # Sizes from 0.01 to 1 serve loose and tight configurations alike.
                     target = space.random_step(rng, grid.point(index), (0.1 + 0.9 * rng.random()) ** 2)
-                self._move(index, target, value)
+                self._move(index, target, value, rising and not steps)
             accepted_back_steps += state.statistic.grows or count == self.start or self._steps_back(rng)
         grid.work += _TRY_WORK * length
 
@@ -108,11 +108,13 @@ class Chain(Struct):
         return length, successes
 
     @inline
-    def _move(self, index: int, target: Point, value_before: int) -> None:
+    def _move(self, index: int, target: Point, value_before: int, has_room: bool) -> None:
         """Put a lifted point down at the target if that keeps the event, and otherwise where it was."""
         state = self.state
         degree = state.look(target)
-        value = state.value_with(degree)
+        # What was 0 with one point more is 0 now. For `planar`, that spares a third of the tests.
+        stays_zero = has_room and state.statistic.grows and not self.limits[state.grid.count + 2]
+        value = 0 if stays_zero else state.value_with(degree)
         if not self._holds(state.grid.count + 1, value):
             state.put_back(index, value_before)
             return
