@@ -175,7 +175,7 @@ def test_an_event_near_1_is_told_from_1_within_4_standard_errors():
 
 
 def test_a_nearly_certain_event_gets_an_interval_that_holds_and_no_warning():
-    result = estimate("edges < 3*mean", window="10x10", intensity=2)
+    result = estimate("min_degree <= 5", window="10x10", intensity=1)
     assert (result.estimate, result.ci_high, result.warnings) == (1, 1, [])
     assert result.ci_low == approx(stats.binomtest(10_000, 10_000).proportion_ci().low)
     assert result.std_error > 0

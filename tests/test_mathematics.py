@@ -65,8 +65,9 @@ def test_few_missing_edges_equal_brute_force_within_4_standard_errors(length, li
 
 @given(st.integers(0, 400), st.floats(0.5, 200))
 def test_poisson_tails_equal_scipy(count, mean):
+    """SciPy gives 0 near the end of a double's range."""
     assert math.exp(poisson.log_at_most(count, mean)) == approx(stats.poisson.cdf(count, mean), rel=1e-9)
-    assert math.exp(poisson.log_at_least(count, mean)) == approx(stats.poisson.sf(count - 1, mean), rel=1e-9)
+    assert math.exp(poisson.log_at_least(count, mean)) == approx(stats.poisson.sf(count - 1, mean), 1e-9, 1e-300)
 
 
 def test_the_saddle_point_gamma_solves_the_corrected_equation():

@@ -18,6 +18,7 @@ _SPLITS = 200  # The first quarter has over half of the excess edges in the clum
 MARGIN = 2.0  # in the logarithm of a probability: how far this picture is trusted
 _BARRIER = 3.0  # A chain is taken to cross graphs that are up to e**3 = 20 times rarer than those on either side.
 _LARGEST_FOUND = 50  # points. On 80 random questions, chains that met no barrier found every clump up to this size.
+_LEAST_DEGREE = 0.01  # Among sparser points a jump hardly ever lands on a clump, and chains have missed small ones.
 
 
 class Droplets(NamedTuple):
@@ -138,11 +139,11 @@ def _with_fixed_count(question: Question, points: float) -> Droplets:
         gain = np.maximum(_joined(dimension) - chance, 1e-9)  # in edges, for each pair that moves into the clump
         size = np.minimum(np.sqrt(2 * wanted * shares[:, None] ** 2 / gain), points - 0.5)
         lacking = np.maximum(wanted - gain * size**2 / 2, 0.0)
-    else:  # The bulk's triangles grow with the cube of its edges.
+    else:  # The bulk's triangles grow with the cube of its edges, and with the square once all paths are closed.
         needed = _size_for_triangles(dimension, np.array([points / volume]), wanted * shares**3)
         size = np.minimum(needed, points - 0.5)
-        missing = wanted * (1 - (shares[:, None] * size / needed) ** 3)
-        lacking = chance * points**2 / 2 * (np.cbrt(1 + missing / typical) - 1)
+        factor = 1 + wanted * (1 - (shares[:, None] * size / needed) ** 3) / typical
+        lacking = chance * points**2 / 2 * (np.maximum(np.cbrt(factor), np.sqrt(_closing(dimension) * factor)) - 1)
     # The variance of the bulk's edges. In a box, points also gain edges by keeping away from the faces.
     pairs = chance * (points**2 - size**2) / 2 + (points - size) ** 3 * space.ball_variance
     excess = lacking / pairs
@@ -182,7 +183,8 @@ def clump_is_hidden(question: Question) -> bool:
         return False
     while barrier <= _BARRIER and _typical(question, points) < question.limit:
         barrier, points = _barrier(_with_fixed_count(question, points)), 1.1 * points
-    return bool(barrier > _BARRIER or splits.size[best] > _LARGEST_FOUND)
+    is_sparse = 2 * question.model.mean_edges < _LEAST_DEGREE * question.model.mean_points
+    return bool(barrier > _BARRIER or splits.size[best] > _LARGEST_FOUND or is_sparse)
 
 
 def clump_disadvantage(question: Question) -> tuple[float, float]:

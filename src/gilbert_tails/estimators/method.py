@@ -45,6 +45,9 @@ class Method:
     # From a stream for pilot runs, and gamma. A method of chains gives a better sampler after each round of them.
     prepare: Callable[[Question, Rng, float | None], Sampler | Iterator[Sampler]]
     tuning: Callable[[Question], float] = lambda question: 0.0  # the work until the first sampler, roughly
+    detour: Callable[[Question], float] = lambda question: (
+        0.0
+    )  # Of an event's forms, it takes the first with the least.
     has_chains: bool = False
     takes_gamma: bool = False
     bounded: bool = False  # No sample exceeds 1.

@@ -27,8 +27,8 @@ NAMES = (AUTO, *METHODS)
 
 
 def form_for(question: Question, method: str) -> Question | None:
-    """The first way to state the event that the method serves."""
-    return next(filter(METHODS[method].supports, forms(question)), None)
+    """The way to state the event that the method serves best."""
+    return min(filter(METHODS[method].supports, forms(question)), key=METHODS[method].detour, default=None)
 
 
 def is_certain(question: Question) -> bool:

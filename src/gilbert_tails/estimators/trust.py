@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from gilbert_tails.doubts import Doubt
 from gilbert_tails.estimators.droplets import MARGIN, clump_disadvantage, clump_is_hidden, has_droplets
+from gilbert_tails.estimators.registry import form_for
 from gilbert_tails.estimators.summary import Summary
-from gilbert_tails.model.forms import forms
 from gilbert_tails.model.question import Question
 from gilbert_tails.notation import power_of_ten
 
@@ -116,6 +116,6 @@ def doubts(question: Question, method: str, summary: Summary, k: float | None) -
             f"The estimate lies below a rigorous lower bound, {power_of_ten(question.log_lower_bound / math.log(10))}: "
             "the samples have missed the likeliest way to the event."
         )
-    if misses_clump(forms(question)[0], method):
-        found["missed_clump"] = f"This event comes mostly from one dense clump, which {method} can miss. Use auto."
+    if misses_clump(form_for(question, method) or question, method):
+        found["missed_clump"] = f"This event comes mostly from one dense clump, which {method} tends to miss. Use auto."
     return [Doubt(*item) for item in found.items()]

@@ -100,5 +100,6 @@ METHOD = Method(
     work=times_plain_work(1000),
     prepare=prepare,
     tuning=times_plain_work(300),
+    detour=lambda question: question.limit,  # Few missing edges are far nearer than very many edges.
     has_chains=True,
 )

@@ -62,7 +62,7 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
 METHOD = Method(
     needs="the edge count in dimension 1 to 3, not counting sides of up to 0.1 radii",
     supports=lambda question: question.definition.counts_edges and question.model.flat[0].space.has_ball_volumes,
-    work=times_plain_work(3),
+    work=times_plain_work(2),
     prepare=prepare,
     tuning=lambda question: pilot_work(8 * (not question.model.count.varies), 4 * question.model.mean_points),
     draws_graphs=True,
