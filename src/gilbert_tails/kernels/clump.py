@@ -26,7 +26,7 @@ _NO_CLUMP = -1
 
 
 class Clump(Tilted):
-    point_work = 20
+    point_work = 12
     component = Variable(_NO_CLUMP)
     near_count = Variable(0)
     densest, edges = Variable(0), Variable(0)  # the point that arrived with most edges; all edges so far
@@ -59,7 +59,7 @@ class Clump(Tilted):
         steered = Tilt(max(slope, 0.0), look_ahead, mean_score)
         if planted and rng.random() < self.components[self.component].share:
             point = self._gaussian_point(rng, grid)
-            ball = grid.space.ball_at(point)
+            ball = self.ball_at(grid, point)
         else:
             tilt = self._bulk_tilt(self.component, index, self.mean_degree) if planted else steered
             point, ball = self.attracted_point(rng, grid, tilt)
@@ -171,7 +171,7 @@ class Clump(Tilted):
                         if products[centre] > 1e200:
                             products[centre], logs[centre] = 1.0, logs[centre] + math.log(products[centre])
                         centre += 1
-        total = -math.inf
+        total, grid.work = -math.inf, grid.work + (self.near_count + 15) * (10 + slabs * rows * columns // 4)
         for centre in range(slabs * rows * columns):
             total = np.logaddexp(total, logs[centre] + math.log(products[centre]))
         return total + log_bulk

@@ -79,4 +79,6 @@ class Lifted(Proposal):
         return point, grid.degree_at(point)
 
     def weigh(self, grid: Grid, log_tail: float) -> float:
-        return self.flat.weigh(self.shadows, log_tail)
+        log_weight = self.flat.weigh(self.shadows, log_tail)
+        grid.work, self.shadows.work = grid.work + self.shadows.work, 0
+        return log_weight

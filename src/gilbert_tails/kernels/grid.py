@@ -56,7 +56,8 @@ class Grid(Graph):
         self.block_rows = tuple(row * self.depth for row in self.rows)
         self.blank: Packed = (0,) * ((len(shape) + 1) // 2)
         # The work to count a place's neighbours, and to list them. A row of three vectors is about a third of a step.
-        self.count_work = 2 + len(self.rows) * self.depth * len(self.blank) // 3
+        self.count_work = 2 + len(self.rows) * self.depth * len(self.blank) // 3 + space.periodic
+        self.count_work *= 1 + (cells * self.room > 4 * _CACHED_SLOTS)  # Searches then wait for memory.
         self.scan_work = 2 + 2 * self.count_work
 
         # Rounding moves a step by less than 1 along each axis. With further axes, no distance is sure.
@@ -84,6 +85,7 @@ class Grid(Graph):
         for index in range(len(self.filled) // self.strides[0]):
             self.slots[index * slab : (index + 1) * slab] = ((index << _CELL_BITS) + _FAR) & 0xFFFF
         self.filled[:], self.crowded[:], self.pending_count = 0, 0, 0
+        self.work += len(self.filled) * self.depth * len(self.blank) // 4
         self.count, self.fresh_block, self.spare_block = 0, len(self.filled) * self.depth, _NONE
 
     @inline

@@ -17,6 +17,7 @@ class State(Struct):
         self.grid.clear()
         self.statistic.reset()
         self.value = 0
+        self.grid.work += self.statistic.uses_neighbours * len(self.grid.checked) // 10
 
     @inline
     def look(self, point: Point) -> int:

@@ -93,7 +93,7 @@ class Steering(Struct):
 
 
 class Tilted(Proposal):
-    point_work = 5
+    point_work = 3
     excess, final_count, mean_degree = Variable(0.0), Variable(0.0), Variable(0.0)
     ratio, log_ratio = Variable(1.0), Variable(0.0)  # The likelihood ratio is ratio * exp(log_ratio).
 
@@ -126,6 +126,13 @@ class Tilted(Proposal):
         return log_tail + self.log_ratio + math.log(self.ratio)
 
     @inline
+    def ball_at(self, grid: Grid, point: Point) -> float:
+        """For one trial, whose work this counts. A ball that faces cut takes inverse tangents."""
+        ball = grid.space.ball_at(point)
+        grid.work += 3 + (ball < grid.space.whole_ball) * len(point) ** 2
+        return ball
+
+    @inline
     def account(self, ball: float, weight: float) -> None:
         self.mean_degree += ball * self.steering.point_density
         self.ratio *= weight
@@ -155,7 +162,7 @@ class Tilted(Proposal):
                 point = space.point_around(point, parent, 1.0)
                 if not space.joined(point, parent):
                     continue
-            ball = space.ball_at(point)
+            ball = self.ball_at(grid, point)
             if mass >= space_mass or mass < linear_density(tilt, 0.0, ball):
                 return point, ball
 
@@ -169,7 +176,7 @@ class Tilted(Proposal):
         ceiling, integral, first = linear_density(tilt, 0.0, grid.space.least_ball), 1.0, True
         while True:
             point = grid.space.uniform_point(rng)
-            degree, ball = grid.degree_at(point), grid.space.ball_at(point)
+            degree, ball = grid.degree_at(point), self.ball_at(grid, point)
             line = linear_density(tilt, degree, ball)
             # The floor keeps the density above 1e-9, so that this loop ends even where no room is left.
             density = line if line >= _KNEE else _KNEE * math.exp(max(line / _KNEE - 1, -20.0))

@@ -109,7 +109,7 @@ class Weights(Struct):
     def erase(self, grid: Grid, members: Members) -> None:
         """Zero the cells that lie wholly within distance 1 of every member."""
         first = grid.point(members[0])
-        seams = grid.space.seams(first)
+        seams, grid.work = grid.space.seams(first), grid.work + 2 * len(first) ** 2
         for chosen in range(seams + 1 if len(members) <= _MOST_BALLS else 0):
             if chosen & seams == chosen:
                 self._erase_near(grid, members, grid.space.image(first, chosen))

@@ -24,7 +24,7 @@ from gilbert_tails.jit.structs import Point, Rng, Variable, inline
 from gilbert_tails.kernels.crossing import Proposal
 from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.kernels.state import State
-from gilbert_tails.kernels.weights import Footprints, Members, Weights
+from gilbert_tails.kernels.weights import FULL, Footprints, Members, Weights
 from gilbert_tails.model.question import Question
 from gilbert_tails.spaces.box import GRID_AXES
 from gilbert_tails.spaces.lattice import Lattice
@@ -37,13 +37,13 @@ _CAUTION = 0.75
 
 
 class Blocked(Proposal):
-    point_work = 14
     # The latest term and the sum of all, both in units of exp(log_unit).
     term, total, log_unit = Variable(0.0), Variable(0.0), Variable(0.0)
 
     def __init__(self, question: Question, footprints: Footprints) -> None:
         self.mean_points, self.varies = question.model.mean_points, question.model.count.varies
-        self.weights = Weights(footprints)
+        self.weights, self.point_work = Weights(footprints), 10 if question.model.dimension < 3 else 32
+        self.point_work += 30 * (self.weights.cells.nbytes > 1e6)  # The cells then leave a core's own cache.
 
     def begin(self, rng: Rng) -> None:
         self.weights.fill()
@@ -53,6 +53,8 @@ class Blocked(Proposal):
     @inline
     def draw(self, rng: Rng, grid: Grid, value: int) -> tuple[Point, int]:
         point, ratio = self.weights.draw(rng)
+        cells = self.weights.lattice.size  # They are filled once, and tried until one is accepted.
+        grid.work += int(2 * cells / max(self.weights.total / FULL, 16) + cells / 100 * (not grid.count))
         self.term *= ratio * self.mean_points / (grid.count + 1) if self.varies else ratio
         return point, grid.degree_at(point)
 

@@ -70,6 +70,6 @@ class Group(Struct):
                 left -= not planted
                 grid.insert(grid.count, point)
                 self.notice(plan, grid.count - 1)
-            grid.work += 2 * grid.count * grid.count_work + _SAMPLE_WORK
+            grid.work += 3 * grid.count * grid.count_work + _SAMPLE_WORK
             found = self.occurrences(plan)
             plan.log_weight -= math.log(found) if found else math.inf

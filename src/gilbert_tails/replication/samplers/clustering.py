@@ -22,7 +22,6 @@ _STEPS = 2
 
 
 class Clustering(Proposal):
-    point_work = 8
     log_ratio = Variable(0.0)
 
     def __init__(self, question: Question, gamma: float) -> None:
@@ -30,6 +29,7 @@ class Clustering(Proposal):
         while (bins := Lattice(question.model.space, width)).size > 64 * self.start + 4096:
             width *= 2  # In a sparse window, keep the cost linear in the points.
         self.bins, self.urn = bins, Urn(int(bins.size), question.capacity, gamma)
+        self.point_work = 4 + 5 ** min(question.model.dimension, 3) // 3  # A point raises five bins along each axis.
 
     def begin(self, rng: Rng) -> None:
         self.urn.levels[:], self.log_ratio = 0, 0.0

@@ -16,6 +16,7 @@ from gilbert_tails.model.question import Question
 
 class Sweep(Struct):
     count = Variable(0)  # of the last sample's points
+    work = Variable(0)
 
     def __init__(self, question: Question) -> None:
         self.space, self.intensity, self.limit = question.model.space, question.model.density, question.limit
@@ -26,6 +27,7 @@ class Sweep(Struct):
     def run(self, rng: Rng, log_weights: Floats) -> None:
         for sample in range(len(log_weights)):
             log_weights[sample] = self._log_sample(rng)
+            self.work += 15 + self.count * (2 if self.varies else 6)
 
     def _log_sample(self, rng: Rng) -> float:
         length, points, budget = self.space.length, self.points, self.limit
@@ -63,9 +65,9 @@ class Sweep(Struct):
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     def run(rng: Rng, count: int) -> tuple[Floats, Floats]:
-        work.spend(count * plain_work(question) / 2)
         sweep, log_weights = Sweep(question), np.empty(count)
         sweep.run(rng, log_weights)
+        work.spend(sweep.work)
         return log_weights, sweep.points[: sweep.count, None]
 
     def draw_graph(rng: Rng) -> tuple[float, Floats]:

@@ -36,7 +36,7 @@ class Thinning(Struct):
                 point = grid.space.uniform_point(rng)
                 edges += grid.degree_at(point)
                 grid.insert(grid.count, point)
-            grid.work += 2 * grid.count * grid.count_work
+            grid.work += 2 * grid.count * (grid.count_work + 2)
             if edges > self.limit and grid.count == self.start:
                 log_weights[sample] = self._thin(rng, edges) + self.log_tail[grid.count + 1]
             else:
@@ -54,6 +54,7 @@ class Thinning(Struct):
             urn.histogram[urn.levels[removed]] -= 1
             urn.levels[removed] = -1
             grid.remove(removed)
+            grid.work += 20
             for other in grid.found[: grid.neighbours(removed, grid.found)]:
                 urn.shift(other, -1)
         return log_ratio
