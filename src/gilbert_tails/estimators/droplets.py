@@ -11,7 +11,7 @@ import numpy as np
 
 from gilbert_tails.jit.structs import Floats
 from gilbert_tails.model.question import Question
-from gilbert_tails.spaces.balls import ball_volume
+from gilbert_tails.spaces.balls import ball_volume, closing_chance
 
 _SPREADS = np.geomspace(0.15, 0.6, 13)  # In the plane, from nearly all pairs of the clump joined to half of them.
 _SPLITS = 200  # The first quarter has over half of the excess edges in the clump, and the first half over a quarter.
@@ -93,16 +93,9 @@ def _with_free_count(question: Question) -> Droplets:
     return _cheapest(question, size, points, excess, bulk_cost)
 
 
-def _closing(dimension: int) -> float:
-    """The chance that two neighbours of a point are joined (Dall and Christensen, 2002)."""
-    from scipy.special import betainc
-
-    return 1.5 * float(betainc((dimension + 1) / 2, 0.5, 0.75))
-
-
 def _size_for_triangles(dimension: int, density: Floats, wanted: Floats) -> Floats:
     """Of a clump that adds so many triangles to a bulk. Axes: split, spread."""
-    joined, closing, degree = _joined(dimension), _closing(dimension), density[:, None] * ball_volume(dimension)
+    joined, closing, degree = _joined(dimension), closing_chance(dimension), density[:, None] * ball_volume(dimension)
     size = np.cbrt(6 * wanted[:, None]) / joined + 2
     # Newton's method, on the triangles with three, two and one corner in the clump. The sides of the first kind are
     # positively correlated, so its power of `joined` lies between 2 and 3.
@@ -115,10 +108,10 @@ def _size_for_triangles(dimension: int, density: Floats, wanted: Floats) -> Floa
 def _for_triangles(question: Question) -> Droplets:
     """As for edges with a free count, but the splits are of the excess triangles."""
     model, (dimension, volume), threshold = question.model, _shape(question), question.limit + 0.5
-    most = max((6 * threshold / _closing(dimension) / model.space.pair_chance**2) ** (1 / 3), model.mean_points)
+    most = max((6 * threshold / closing_chance(dimension) / model.space.pair_chance**2) ** (1 / 3), model.mean_points)
     candidates = np.geomspace(model.mean_points, most, 4000)
     degrees = 2 * np.maximum.accumulate(_bulk(question, candidates)[1]) / candidates
-    triangles = np.maximum.accumulate(_closing(dimension) * candidates * degrees**2 / 6)
+    triangles = np.maximum.accumulate(closing_chance(dimension) * candidates * degrees**2 / 6)
     wanted = max(threshold - triangles[0], 0.0) * np.linspace(1, 0, _SPLITS) ** 3
     points = np.interp(threshold - wanted, triangles, candidates)
     excess, _, bulk_cost = _bulk(question, points)
@@ -128,7 +121,11 @@ def _for_triangles(question: Question) -> Droplets:
 def _typical(question: Question, points: float) -> float:
     """The edges or triangles among so many points."""
     degree = question.model.space.pair_chance * (points - 1)
-    return points * degree * (1 / 2 if question.definition.counts_edges else _closing(_shape(question)[0]) * degree / 6)
+    return (
+        points
+        * degree
+        * (1 / 2 if question.definition.counts_edges else closing_chance(_shape(question)[0]) * degree / 6)
+    )
 
 
 def _with_fixed_count(question: Question, points: float) -> Droplets:
@@ -143,7 +140,9 @@ def _with_fixed_count(question: Question, points: float) -> Droplets:
         needed = _size_for_triangles(dimension, np.array([points / volume]), wanted * shares**3)
         size = np.minimum(needed, points - 0.5)
         factor = 1 + wanted * (1 - (shares[:, None] * size / needed) ** 3) / typical
-        lacking = chance * points**2 / 2 * (np.maximum(np.cbrt(factor), np.sqrt(_closing(dimension) * factor)) - 1)
+        lacking = (
+            chance * points**2 / 2 * (np.maximum(np.cbrt(factor), np.sqrt(closing_chance(dimension) * factor)) - 1)
+        )
     # The variance of the bulk's edges. In a box, points also gain edges by keeping away from the faces.
     pairs = chance * (points**2 - size**2) / 2 + (points - size) ** 3 * space.ball_variance
     excess = lacking / pairs

@@ -85,7 +85,7 @@ class Grid(Graph):
         for index in range(len(self.filled) // self.strides[0]):
             self.slots[index * slab : (index + 1) * slab] = ((index << _CELL_BITS) + _FAR) & 0xFFFF
         self.filled[:], self.crowded[:], self.pending_count = 0, 0, 0
-        self.work += len(self.filled) * self.depth * len(self.blank) // 4
+        self.work += len(self.filled) * self.depth * len(self.blank) // 4 + len(self.filled) // self.strides[0]
         self.count, self.fresh_block, self.spare_block = 0, len(self.filled) * self.depth, _NONE
 
     @inline

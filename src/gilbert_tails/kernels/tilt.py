@@ -12,9 +12,8 @@ from gilbert_tails.jit.structs import Point, Rng, Struct, Variable, helper, inli
 from gilbert_tails.kernels.crossing import Proposal
 from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.model.question import Question
+from gilbert_tails.spaces.balls import closing_chance
 
-# The chance that two neighbours of a point are joined, in dimensions 1 to 3 (Dall and Christensen, 2002).
-TRIANGLE_CHANCE = (3 / 4, 1 - 3 * math.sqrt(3) / (4 * math.pi), 15 / 32)
 _STEER_EVERY = 8  # points. A step costs about as much as a point, and the saddle point drifts slowly.
 _KNEE = 0.5  # Below this the density bends from a line into an exponential, to stay positive.
 _MOST_ATTRACTION = 0.9  # A tenth of the density stays uniform, so no point's weight exceeds 10.
@@ -43,7 +42,7 @@ class Steering(Struct):
         self.fixed_points = 0 if count.varies else count.most
         self.pair_chance, self.ball_variance = self.space.pair_chance, self.space.ball_variance
         self.point_density = 1 / self.space.volume  # Dividing for each point would be slower.
-        self.triangle_chance = TRIANGLE_CHANCE[self.space.dimension - 1]
+        self.triangle_chance = closing_chance(self.space.dimension)
         excess = self.aim(0, 0, 0.0) if self.fixed_points else 0.0
         for _ in range(100 * count.varies):  # far more steps than it takes to converge
             excess, _ = self.steer(excess, 0, 0, 0.0)

@@ -13,6 +13,13 @@ def ball_volume(dimension: int) -> float:
     return float(math.pi ** (dimension / 2) / math.gamma(dimension / 2 + 1))
 
 
+def closing_chance(dimension: int) -> float:
+    """The chance that two neighbours of a point are joined (Dall and Christensen, 2002)."""
+    from scipy.special import betainc  # slow to import, and most jobs never get here
+
+    return 1.5 * float(betainc((dimension + 1) / 2, 0.5, 0.75))
+
+
 @helper
 def _disc_corner(radius: float, a: float, b: float) -> tuple[float, float]:
     """The area of a disc beyond x = a and y = b, and the angle of its arc."""
