@@ -51,6 +51,15 @@ def test_far_tails_on_a_line_lie_within_4_standard_errors_of_their_closed_forms(
     assert abs(result.estimate - exact.estimate) < 4 * result.std_error
 
 
+@pytest.mark.parametrize("rel_error", [0.1, slow(0.02)])
+def test_chains_that_branch_lie_within_4_standard_errors_of_the_closed_form(rel_error):
+    case = {"event": "isolated <= 0", "window": 400, "points": 120}
+    result, exact = estimate(**case, method="tempered", rel_error=rel_error), estimate(**case, method="exact")
+    assert result.relative_variance > 2  # That of whole chains is about 1.
+    assert not result.warnings
+    assert abs(result.estimate - exact.estimate) < 4 * result.std_error
+
+
 @pytest.mark.parametrize("model", [{"window": "12x12", "points": 30}, {"window": "12x12", "intensity": 0.2}])
 def test_a_clump_lies_within_4_standard_errors_of_its_own_method(model):
     result = estimate("edges >= 80", **model, method="tempered", samples=400)

@@ -85,9 +85,12 @@ class Entrant:
         if not self.sampler:
             least = effort.cost(self.sample_work * _SHORTEST_CHAIN**self.method.has_chains, self.method.has_chains / 3)
             return max(least, self.next_work / _STAKE)
-        # Chains are tuned to a relative variance of about 1. Without a hit, that exceeds the number of samples.
-        variance = min(self.total.relative_variance, self.total.samples) if self.total.samples else 1.0
-        cost = effort.cost(self.sample_work, variance / (1 if self.is_steady or self.method.has_chains else 2))
+        total, luck = self.total, 1 if self.is_steady or self.method.has_chains else 2
+        # Without a hit, the relative variance exceeds the number of samples.
+        variance = min(total.relative_variance, total.samples) if total.samples else self.sampler.variance
+        cost = effort.cost(
+            self.sample_work, variance / luck, total.variance_of_hits / luck / (1 + self.method.has_chains)
+        )
         # A run that is under way has an advantage, which it loses if it drags on.
         return max(cost - self.sunk, self.sunk / 2) / 1.5 if self.sunk else cost
 

@@ -10,8 +10,8 @@ DEFAULT_SAMPLES = 10_000
 DEFAULT_SECONDS, PRECISION_SECONDS = 20.0, 150.0
 DEAR_PRECISION = 0.02  # the aim, where the default number of samples would cost too much
 FIRST_SAMPLES = 3 * FEWEST_EFFECTIVE // 2
-# With a relative variance above 3, draw 2.5 times as many as first looked sound, since large weights may not have
-# appeared yet. Both numbers are held to the coverage that tests/test_auto.py demands.
+# If the hits have a relative variance above 3, draw 2.5 times as many as first looked sound, since large weights may
+# not have appeared yet. Both numbers are held to the coverage that tests/test_auto.py demands.
 CONFIRMATION, SKEWED_VARIANCE = 2.5, 3.0
 _TUNING_SHARE = 0.4  # A run that can reach its aim in time needs about half of this.
 
@@ -38,13 +38,13 @@ class Effort:
     def tuning_work(self) -> float:
         return _TUNING_SHARE * SECOND * self.seconds
 
-    def cost(self, sample_work: float, relative_variance: float) -> float:
+    def cost(self, sample_work: float, relative_variance: float, variance_of_hits: float = 0.0) -> float:
         """The work of a run that ends without a warning.
 
         All numbers of samples count as the default one, so that the shards of a study agree on their method.
         """
         # A skewed run also waits until its largest sample is small, which about doubles it.
-        sound = FEWEST_EFFECTIVE * (1 + relative_variance) * (2 * CONFIRMATION) ** (relative_variance > SKEWED_VARIANCE)
+        sound = FEWEST_EFFECTIVE * (1 + relative_variance) * (2 * CONFIRMATION) ** (variance_of_hits > SKEWED_VARIANCE)
         needed = max(sound, FIRST_SAMPLES, relative_variance / (self.rel_error or DEAR_PRECISION) ** 2)
         allowed = DEFAULT_SAMPLES if self.samples else self.max_samples or math.inf
         # A sampler that would still warn after the allowed samples must be far cheaper to be preferred.

@@ -33,6 +33,7 @@ class Sampler:
     # For pictures: one sample's logarithm, and points whose graph is in the event unless that sample is 0.
     draw_graph: Callable[[Rng], tuple[float, Floats]] | None = None
     work: float = 0.0  # of one sample, if pilot chains have counted it
+    variance: float = 1.0  # relative, roughly, which those chains were tuned to
     pilot: Pilot | None = None
     resumes: bool = True  # Two draws from a stream give the same samples as one draw of them all.
 

@@ -97,7 +97,7 @@ def _is_final(sampling: _Sampling, progress: Progress) -> bool:
         result = conclude(run.question, run.method, run.seed, run.settings, total)
         wary = {*result.warning_codes} - _INCURABLE or (to_precision and trust.rests_on_few(total))
         if to_precision and not (wary or confirmed_at):
-            confirmed_at = size * (CONFIRMATION if total.relative_variance > SKEWED_VARIANCE else 1)
+            confirmed_at = size * (CONFIRMATION if total.variance_of_hits > SKEWED_VARIANCE else 1)
         shortage = max(((result.rel_error or 0.0) / target) ** 2, confirmed_at / size)
         if size >= most or (shortage <= 1 and not wary) or sampling.affordable < _LEAST_GROWTH * size:
             break

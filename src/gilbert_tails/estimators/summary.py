@@ -25,6 +25,11 @@ class Summary:
         return self.squares / (self.samples - 1) if self.hits and self.samples > 1 else math.inf
 
     @property
+    def variance_of_hits(self) -> float:
+        """Relative, among the samples that are not 0. Zeros are no sign that large samples may be missing."""
+        return self.hits / self.effective_samples - 1 if self.hits else 0.0
+
+    @property
     def rel_error(self) -> float:
         return math.sqrt(self.relative_variance / max(self.samples, 1))
 

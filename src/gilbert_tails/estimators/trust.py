@@ -17,7 +17,7 @@ HIGHEST_PARETO_K = 0.7  # from Vehtari, Simpson, Gelman, Yao and Gabry (2024), a
 # These three are held to the coverage that tests/test_auto.py demands at the edge of each method's reach.
 _AMPLE_EFFECTIVE = 400
 _HIGHEST_SHARE = 0.04  # of the estimate, in one sample
-_MILD_VARIANCE = 2.0  # Up to this relative variance, runs cover as often without a bound on that share.
+_MILD_VARIANCE = 2.0  # Up to this variance of the hits, runs cover as often without a bound on that share.
 
 
 def _tail(summary: Summary) -> NDArray[np.float64]:
@@ -62,7 +62,7 @@ def _expected_largest_share(summary: Summary) -> float:
 
 def rests_on_few(summary: Summary) -> bool:
     """A run to a precision goes on while this holds. Stopping would favour the runs that missed large samples."""
-    return summary.relative_variance > _MILD_VARIANCE and _expected_largest_share(summary) > _HIGHEST_SHARE
+    return summary.variance_of_hits > _MILD_VARIANCE and _expected_largest_share(summary) > _HIGHEST_SHARE
 
 
 def allowance(summary: Summary) -> float:

@@ -7,7 +7,7 @@ distance from the event. `gathered` counts its points in one cube, whose centre 
 import math
 from typing import NamedTuple
 
-from gilbert_tails.jit.structs import Floats, Point, Rng, Struct, Variable, inline, kernel
+from gilbert_tails.jit.structs import Floats, Point, Rng, Struct, Variable, inline, kernel, replaced
 from gilbert_tails.kernels.state import State
 
 CUBE_REACH = 0.65  # from the cube's centre to its faces. It then holds most of a clump, and little else.
@@ -58,6 +58,23 @@ class Tempering(Struct):
             if self.pull:
                 self._move_cube(rng)
             grid.work += _MOVE_WORK * moves
+
+    def saved(self) -> Floats:
+        """For Python: the points, and last the cube's centre."""
+        places = self.state.grid.coordinates.reshape(self.room + 1, -1)
+        return places[[*range(self.state.grid.count), self.centre]]
+
+    @kernel
+    def restore(self, saved: Floats) -> None:
+        state, point = self.state, self.state.grid.point(0)
+        state.clear()
+        for index in range(len(saved)):
+            for axis in range(len(point)):
+                point = replaced(point, axis, saved[index, axis])
+            if index + 1 < len(saved):
+                state.add(index, point)
+        state.grid.store(self.centre, point)
+        self.gathered = self._around(point)[0]
 
     def _scatter(self, rng: Rng, points: int, share: float) -> None:
         state, grid, space = self.state, self.state.grid, self.state.grid.space
