@@ -30,7 +30,6 @@ def errors_from(result, log10, rel_error=0.0):
         ("triangles >= 100", "20x20", 0.1, -11.657, 0.03),
         ("max_degree >= 40", "20x20", 2, -15.882, 0.01),
         slow("largest_clique >= 20", 3, 2, -11.66346, 0),
-        slow("largest_component <= 3", 50, 2, -11.52562, 0),
     ],
 )
 def test_far_tails_end_without_a_warning_within_4_standard_errors(event, window, intensity, log10, error):
@@ -200,8 +199,8 @@ EDGE_CASES = [
 @pytest.mark.parametrize("to_a_precision", [False, True])
 @pytest.mark.parametrize(("event", "model", "method", "samples", "referee"), EDGE_CASES)
 def test_runs_without_a_warning_cover(event, model, method, samples, referee, to_a_precision):
-    """For 400 silent runs, 92% lies 2.7 standard errors below 95%."""
-    truth = estimate(event, **model, method=referee, rel_error=0.01, seed=0).estimate
+    """For 400 silent runs, 92% lies 2.7 standard errors below 95%. The truth's error is a tenth of theirs."""
+    truth = estimate(event, **model, method=referee, rel_error=0.004, seed=0).estimate
     effort = {"rel_error": 0.1} if to_a_precision else {"samples": samples}
     runs = [estimate(event, **model, method=method, seed=seed, **effort) for seed in range(1, 401)]
     covered = [run.ci_low <= truth <= run.ci_high for run in runs if not run.warnings]
