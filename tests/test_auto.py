@@ -99,14 +99,14 @@ def test_a_proposal_that_ignores_thin_axes_agrees_with_crude_sampling_within_4_s
 def test_a_steady_pilot_that_lies_far_below_another_loses():
     question, effort = ask("edges <= 20", "8x8", 2), Effort(rel_error=0.1)
     cheap, dear = (
-        auto.Entrant(question, name, None, lambda _: np.random.default_rng(1)) for name in ("crude", "tilted")
+        auto.Entrant(question, name, None, effort, lambda _: np.random.default_rng(1)) for name in ("crude", "tilted")
     )
     for entrant in cheap, dear:
         entrant.step()
         entrant.total = summarise(np.full(100, -20.0))
-    assert auto.Race([cheap, dear], effort).winner() is cheap
+    assert auto.Race([cheap, dear]).winner() is cheap
     cheap.total = summarise(np.full(100, -30.0))
-    assert auto.Race([cheap, dear], effort).winner() is dear
+    assert auto.Race([cheap, dear]).winner() is dear
 
 
 def test_a_run_that_drags_on_is_left_for_a_rival():

@@ -31,8 +31,10 @@ def candidates(question: Question) -> list[str]:
 
 
 class Entrant:
-    def __init__(self, question: Question, name: str, gamma: float | None, stream_of: Callable[[str], Rng]) -> None:
-        self.name, self.method = name, registry.METHODS[name]
+    def __init__(
+        self, question: Question, name: str, gamma: float | None, effort: Effort, stream_of: Callable[[str], Rng]
+    ) -> None:
+        self.name, self.method, self.effort = name, registry.METHODS[name], effort
         self.question, self._gamma = registry.form_for(question, name) or question, gamma
         self._rounds = self._tuning_rounds(lambda purpose: stream_of(f"{self.question.identity} {name} {purpose}"))
         self.sampler: Sampler | None = None
@@ -43,7 +45,8 @@ class Entrant:
     def _tuning_rounds(self, stream_of: Callable[[str], Rng]) -> Iterator[None]:
         prepared = self.method.prepare(self.question, stream_of("pilot"), self._gamma)
         if not isinstance(prepared, Sampler):
-            for self.sampler in prepared:
+            for sampler in prepared:  # Most families die out, and whoever counts samples expects each to tell.
+                self.sampler = sampler.bundled() if self.effort.counts_samples else sampler
                 self.sample_work = self.sampler.work
                 yield
             return
@@ -81,25 +84,30 @@ class Entrant:
         pilot = self.sampler and self.sampler.pilot
         return pilot.log_mean if pilot and not self.total.samples else self.total.log_mean
 
-    def hope(self, effort: Effort) -> float:
+    def skew(self, total: Summary) -> float:
+        """The relative variance that may be a sign of missing large samples. Zeros and branches are none."""
+        return min(
+            total.variance_of_hits, total.relative_variance / max(self.sampler.variance if self.sampler else 1, 1)
+        )
+
+    def hope(self) -> float:
+        effort, has_chains = self.effort, self.method.has_chains
         if not self.sampler:
-            least = effort.cost(self.sample_work * _SHORTEST_CHAIN**self.method.has_chains, self.method.has_chains / 3)
+            least = effort.cost(self.sample_work * _SHORTEST_CHAIN**has_chains, has_chains / 3)
             return max(least, self.next_work / _STAKE)
-        total, luck = self.total, 1 if self.is_steady or self.method.has_chains else 2
+        total, luck = self.total, 1 if self.is_steady or has_chains else 2
         # Without a hit, the relative variance exceeds the number of samples.
         variance = min(total.relative_variance, total.samples) if total.samples else self.sampler.variance
-        cost = effort.cost(
-            self.sample_work, variance / luck, total.variance_of_hits / luck / (1 + self.method.has_chains)
-        )
+        cost = effort.cost(self.sample_work, variance / luck, self.skew(total) / luck)
         # A run that is under way has an advantage, which it loses if it drags on.
         return max(cost - self.sunk, self.sunk / 2) / 1.5 if self.sunk else cost
 
 
 class Race:
-    def __init__(self, entrants: list[Entrant], effort: Effort) -> None:
+    def __init__(self, entrants: list[Entrant]) -> None:
         # Where a clump is the way to the event, a method that would miss it looks steady, and must not run.
         self.entrants = [each for each in entrants if not misses_clump(each.question, each.name)] or entrants
-        self.effort, self.is_open = effort, len(entrants) > 1
+        self.is_open = len(entrants) > 1
 
     def _in_the_running(self) -> list[Entrant]:
         """An unbiased method fails low. So one that is steady but far below another has missed something."""
@@ -113,14 +121,14 @@ class Race:
         """This goes on until the thread's work runs out, or no entrant has a hope below `most_hope`."""
         stuck = list[Entrant]()
         while running := [each for each in self._in_the_running() if each not in stuck]:
-            leader = min(running, key=lambda each: each.hope(self.effort))
+            leader = min(running, key=Entrant.hope)
             if leader.is_steady or not (self.is_open or leader.method.has_chains or not leader.sampler):
                 if not stuck:
                     return leader
                 break
-            if leader.hope(self.effort) > most_hope:
+            if leader.hope() > most_hope:
                 break
-            is_hopeless = leader.hope(self.effort) > self.effort.work
+            is_hopeless = leader.hope() > leader.effort.work
             if is_hopeless and all(each.log_mean == -math.inf for each in running):
                 leader = min(running, key=lambda each: each.next_work)  # Any estimate is then better than none.
             if leader.next_work > work.left() and (leader.sampler or self.is_open):
@@ -136,4 +144,4 @@ class Race:
         """Without any hit this is the first entrant, whose samples are bounded and so bound the probability."""
         highest = max(each.log_mean for each in self.entrants)
         near = [each for each in self.entrants if each.log_mean > highest - 2]
-        return min(near, key=lambda each: each.hope(self.effort)) if near else self.entrants[0]
+        return min(near, key=Entrant.hope) if near else self.entrants[0]

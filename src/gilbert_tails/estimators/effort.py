@@ -30,9 +30,13 @@ class Effort:
         return self.max_seconds or (PRECISION_SECONDS if self.rel_error else DEFAULT_SECONDS)
 
     @property
+    def counts_samples(self) -> bool:
+        return bool(self.samples or self.max_samples)
+
+    @property
     def work(self) -> float:
         """For tuning and sampling together. A number of samples that the user named replaces the default."""
-        return math.inf if (self.samples or self.max_samples) and not self.max_seconds else SECOND * self.seconds
+        return math.inf if self.counts_samples and not self.max_seconds else SECOND * self.seconds
 
     @property
     def tuning_work(self) -> float:

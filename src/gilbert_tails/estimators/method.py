@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -37,6 +37,16 @@ class Sampler:
     pilot: Pilot | None = None
     resumes: bool = True  # Two draws from a stream give the same samples as one draw of them all.
 
+    def bundled(self) -> "Sampler":
+        """Each sample is the mean of so many of these that its relative variance is about 1."""
+        size = max(round(self.variance), 1)
+
+        def draw(rng: Rng, count: int) -> Floats:
+            logs = self.draw(rng, count * size).reshape(count, size)
+            return np.asarray(np.logaddexp.reduce(logs, axis=1) - np.log(size))
+
+        return replace(self, draw=draw, work=self.work * size, variance=self.variance / size)
+
 
 @dataclass(frozen=True)
 class Method:
@@ -46,9 +56,8 @@ class Method:
     # From a stream for pilot runs, and gamma. A method of chains gives a better sampler after each round of them.
     prepare: Callable[[Question, Rng, float | None], Sampler | Iterator[Sampler]]
     tuning: Callable[[Question], float] = lambda question: 0.0  # the work until the first sampler, roughly
-    detour: Callable[[Question], float] = lambda question: (
-        0.0
-    )  # Of an event's forms, it takes the first with the least.
+    # Of an event's forms, it takes the first with the least of this.
+    detour: Callable[[Question], float] = lambda question: 0.0
     has_chains: bool = False
     takes_gamma: bool = False
     bounded: bool = False  # No sample exceeds 1.

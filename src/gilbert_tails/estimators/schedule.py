@@ -13,9 +13,10 @@ from gilbert_tails.estimators.method import Pilot
 from gilbert_tails.estimators.summary import summarise
 from gilbert_tails.jit.structs import Counts, Floats, Rng
 
-# The variance v of a sample's logarithm falls like one over its cost. So the 100 effective samples that a run needs
-# cost e**v / v, which is least at 1. A little less costs 2% more, and makes for lighter tails.
-_VARIANCE = 0.8
+# Variances of the logarithm of a chain's weight, which fall like one over its length. Pilot chains do not branch, so
+# their mean is telling only at a small one. With branching, 100 effective samples cost about the same from 5 on.
+_PILOT_VARIANCE, _VARIANCE = 1.0, 5.0
+_BRANCHING_LOSS = 1.2  # A family's relative variance is so many times that.
 _SEGMENTS = 16  # of the route, each with a factor of its own
 _FIRST_CHAINS, _LAST_CHAINS = 8, 16  # in a round. They measure a variance to within about 50% and 30%.
 _SHRINKAGE, _GROWTH = 0.5, 4.0  # bounds on a stage's change in one round, since those measurements are so rough
@@ -35,6 +36,14 @@ class Chains(NamedTuple):
     def log_samples(self) -> Floats:
         terms = self.logs + self.log_chances
         return np.asarray(np.logaddexp.reduce(terms[:, np.isfinite(self.log_chances)], axis=1, initial=-np.inf))
+
+
+class Schedule(NamedTuple):
+    lengths: Counts  # of the stages
+    log_aims: Floats  # for a chain's weight at each
+    work: float  # of a family, in steps
+    variance: float  # of a family, relative and rough
+    pilot: Pilot
 
 
 def _importance(chains: Chains, stages: Counts, tries: Counts) -> Floats:
@@ -89,20 +98,24 @@ def _factors(variances: Floats, total: float, costs: Counts) -> Floats:
     """On each segment's tries. Tries in proportion to the root of variance times cost are cheapest (Neyman, 1934)."""
     variances = variances + _EVEN_SHARE * total * costs / costs.sum()
     factors = np.sqrt(variances / costs)
-    return np.asarray(factors * (variances / factors).sum() / variances.sum() * total / _VARIANCE)
+    return np.asarray(factors * (variances / factors).sum() / variances.sum() * total / _PILOT_VARIANCE)
+
+
+def _whole(lengths: Floats) -> Counts:
+    return np.asarray(np.maximum(np.rint(lengths), 1), np.int64)
 
 
 def tuning_rounds(
-    run: Callable[[Counts, Rng, int], Chains], stages: Counts, vital: NDArray[np.bool_], pilot: Rng
-) -> Iterator[tuple[Counts, float, Pilot]]:
-    """Ever better numbers of tries for `stages`, each with the work of one chain.
+    run: Callable[[Counts, Floats, Rng, int], Chains], stages: Counts, vital: NDArray[np.bool_], pilot: Rng
+) -> Iterator[Schedule]:
+    """Ever better schedules for `stages`. `run` takes lengths and aims.
 
     Each round measures the variance that every segment of the route adds, and shares out the tries anew.
     """
     lengths, importance, size = np.full(len(stages), _SHORTEST), np.ones(len(stages)), _FIRST_CHAINS
     tries = lengths.astype(np.int64)
     for rounds_left in reversed(range(_ROUNDS)):
-        chains = run(tries, pilot, size)
+        chains = run(tries, np.full(len(stages), np.nan), pilot, size)
         effort = np.cumsum(lengths * importance) - lengths * importance / 2
         bounds = np.unique(np.searchsorted(effort, effort[-1] * np.arange(_SEGMENTS) / _SEGMENTS))
         importance = np.ones(len(stages)) if vital.all() else np.where(vital, 1.0, _importance(chains, stages, tries))
@@ -114,10 +127,19 @@ def tuning_rounds(
         factors[unseen | np.append(unseen[1:], False)] = _GROWTH
         factors = np.repeat(np.clip(factors, _SHRINKAGE, _GROWTH), np.diff(bounds, append=len(stages)))
         lengths, before = np.maximum(lengths * factors, _SHORTEST), tries.sum()
-        tries = np.asarray(np.maximum(np.rint(lengths * importance), 1), np.int64)
+        tries = _whole(lengths * importance)
 
         # A long round within twice the aim is the last. Rounds are long once their growth can nearly reach the aim.
-        final = not rounds_left or (size == _LAST_CHAINS and not unseen.any() and total < 2.5 * _VARIANCE)
-        size = 0 if final else _LAST_CHAINS if not unseen.any() and total < 2 * _GROWTH * _VARIANCE else _FIRST_CHAINS
+        excess = np.inf if unseen.any() else total / _PILOT_VARIANCE
+        final = not rounds_left or (size == _LAST_CHAINS and excess < 2.5)
+        size = 0 if final else _LAST_CHAINS if excess < 2 * _GROWTH else _FIRST_CHAINS
         found = Pilot(summarise(chains.log_samples).log_mean, total, size)
-        yield tries, chains.work * tries.sum() / before, found
+        if not final:
+            yield Schedule(tries, np.full(len(stages), np.nan), chains.work * tries.sum() / before, 1.0, found)
+            continue
+        tries = _whole(np.maximum(lengths * _PILOT_VARIANCE / _VARIANCE, _SHORTEST) * importance)
+        growth, log_means = tries.sum() / before, np.logaddexp.reduce(chains.logs[:, stages]) - np.log(len(chains.logs))
+        # Branches pay only where much of the answer, and of the variance, is still to come.
+        pays = (importance > 0.5) & (np.cumsum(tries) < 0.93 * tries.sum()) & np.isfinite(log_means)
+        variance = _BRANCHING_LOSS * min(total / growth, _VARIANCE)
+        yield Schedule(tries, np.where(pays, log_means, np.nan), chains.work * growth, variance, found)

@@ -52,10 +52,10 @@ class _Sampling:
 
     def grow(self, size: int, progress: Progress, expected: float) -> bool:
         """Draw up to so many samples in all. Returns whether the work sufficed."""
-        run, block_size, left = self.run, self.run.block_size, self.left
+        run, block_size = self.run, self.run.block_size
 
         def block(index: int) -> tuple[Summary | None, float]:
-            with work.metered(left) as meter:
+            with work.metered(self.left) as meter:  # On a thread, less may be left by the time that it counts.
                 try:
                     return run.block(index, size), meter.spent
                 except work.OutOfWorkError:
@@ -63,7 +63,7 @@ class _Sampling:
 
         for part, spent in self.mapper(block, run.blocks(size)[self._whole_blocks.samples // block_size :]):
             self.spent += spent
-            if part is None:
+            if part is None or self.left < 0:
                 return False
             self.total = self._whole_blocks + part
             self._whole_blocks = self.total if part.samples == block_size else self._whole_blocks
@@ -97,7 +97,7 @@ def _is_final(sampling: _Sampling, progress: Progress) -> bool:
         result = conclude(run.question, run.method, run.seed, run.settings, total)
         wary = {*result.warning_codes} - _INCURABLE or (to_precision and trust.rests_on_few(total))
         if to_precision and not (wary or confirmed_at):
-            confirmed_at = size * (CONFIRMATION if total.variance_of_hits > SKEWED_VARIANCE else 1)
+            confirmed_at = size * (CONFIRMATION if run.winner.skew(total) > SKEWED_VARIANCE else 1)
         shortage = max(((result.rel_error or 0.0) / target) ** 2, confirmed_at / size)
         if size >= most or (shortage <= 1 and not wary) or sampling.affordable < _LEAST_GROWTH * size:
             break
@@ -119,7 +119,7 @@ def tune(run: Run, mapper: Mapper = map) -> float:
 
 
 def sample(run: Run, mapper: Mapper = map, progress: Progress | None = None) -> Sampled:
-    """The result equals that of a run of as many samples, by the method that it ends with."""
+    """Only the samples of the method that the run ends with count."""
     report, allowed = progress or (lambda share: None), run.effort.work
     tune(run, mapper)
     while True:

@@ -55,7 +55,7 @@ class Run:
         self._is_opposite = False
 
     def _race_of(self, question: Question, names: list[str], effort: Effort) -> Race:
-        return Race([Entrant(question, name, self.gamma, partial(stream, self.seed)) for name in names], effort)
+        return Race([Entrant(question, name, self.gamma, effort, partial(stream, self.seed)) for name in names])
 
     def _decide(self, race: Race, most_hope: float = math.inf) -> Entrant:
         with work.metered(self.tuning.left) as meter:
@@ -78,7 +78,7 @@ class Run:
         names = [name for name in auto.candidates(opposite) if not METHODS[name].has_chains]
         race = self._race_of(opposite, names if opposite.fits else [], effort)
         winner = race.entrants and self._decide(race, _OPPOSITE_WORK)
-        self._is_opposite = bool(winner and winner.is_steady and winner.hope(effort) <= _OPPOSITE_WORK)
+        self._is_opposite = bool(winner and winner.is_steady and winner.hope() <= _OPPOSITE_WORK)
         self._race = race if self._is_opposite else self._race_of(self.question, ["crude"], self.effort)
         self._winner = self._decide(self._race)
 
@@ -86,8 +86,8 @@ class Run:
         """The race goes on with what the run has shown. A rival takes over if it is quicker, even from scratch."""
         present = self.winner
         present.total, present.sunk = total, spent
-        rival = self._decide(self._race, min(present.hope(self._race.effort), left))
-        if rival is present or not rival.is_steady or rival.hope(self._race.effort) > left:
+        rival = self._decide(self._race, min(present.hope(), left))
+        if rival is present or not rival.is_steady or rival.hope() > left:
             return False
         self._race.entrants.remove(present)
         self._winner, self._begun = rival, {}

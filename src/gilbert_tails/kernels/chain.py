@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from gilbert_tails.jit.structs import Counts, Floats, Point, Rng, Struct, Variable, inline, kernel, replaced
+from gilbert_tails.jit.structs import Counts, Floats, Point, Rng, Variable, inline, replaced
+from gilbert_tails.kernels.family import Family
 from gilbert_tails.kernels.state import State
 
 # The share of moves that are short steps and not jumps. Jumps mix faster, but seldom succeed among dense points.
@@ -17,47 +18,34 @@ _STEP_SHARE = 0.4
 _TRY_WORK = 10  # besides its searches: random numbers, and moving a point in the grid
 
 
-class Chain(Struct):
+class Chain(Family):
+    """A stage is a number of points, and its estimate is the event's probability among so many."""
+
     moved_count = Variable(0)
 
-    def __init__(self, state: State, limits: Counts, lower: bool, start: int, tries: Counts) -> None:
-        """`limits` and `tries` have an entry for each number of points. The chain ends where there are no tries.
-
-        It begins among `start` points: from 0 it goes up, and otherwise down.
-        """
-        self.state, self.limits, self.lower, self.start, self.tries = state, limits, lower, start, tries
+    def __init__(self, state: State, limits: Counts, lower: bool, start: int) -> None:
+        """`limits` has an entry for each number of points. From a `start` of 0 it goes up, and otherwise down."""
+        super().__init__(state, start, -1 if start else 1)
+        self.limits, self.lower = limits, lower
         # The points that have moved since the chosen try, and where they were then.
         self.moved, self.has_moved = np.empty(len(limits), np.int32), np.zeros(len(limits), np.bool_)
         self.earlier = np.empty_like(state.grid.coordinates)
 
-    @kernel
-    def run(self, rng: Rng, grow_to: int, logs: Floats) -> None:
-        """Fill `logs[chain, n]` with the log of an unbiased estimate of the event's probability among n points.
-
-        Up to `grow_to` points are first added freely, which serves the numbers that the chain does not visit.
-        """
-        for chain in range(len(logs)):
-            self._run_one(rng, grow_to, logs[chain])
-
-    def _run_one(self, rng: Rng, grow_to: int, logs: Floats) -> None:
-        state, grid, start = self.state, self.state.grid, self.start
+    def begin(self, rng: Rng, route: int, logs: Floats) -> float:
+        """As many points as `route` says are first added freely, which serves the numbers above the start, and 0."""
+        state, grid, start, log_weight = self.state, self.state.grid, self.first, -math.inf
         state.clear()
-        for count in range(len(logs)):
+        for count in range(route + 1):
             holds = self._holds(count, state.value)
-            # The chain replaces the entries below its start, but for that of the graph with no point.
-            logs[count] = 0.0 if holds and count <= grow_to and not 0 < count < start else -math.inf
+            if holds:
+                log_weight = 0.0 if count == start else log_weight
+                logs[count] = 0.0 if count > start or (count == 0 and route) else -math.inf
             settled = state.statistic.grows and holds and not self.lower and count >= start
-            if count < grow_to and not settled and not grid.stopped():
+            if count < route and not settled and not grid.stopped():
                 state.add(count, grid.space.uniform_point(rng))
-
-        count, log_weight = start, logs[start]
-        while grid.count > count and self.tries[count]:
+        while 0 < start < grid.count:
             state.remove(grid.count - 1, False)
-        while log_weight > -math.inf and self.tries[count]:
-            length, successes = self._stage(rng)
-            logs[count] = log_weight + math.log(length / self.tries[count])
-            log_weight += math.log(successes / self.tries[count])
-            count += -1 if start else 1
+        return log_weight
 
     @inline
     def _holds(self, count: int, value: int) -> bool:
@@ -67,15 +55,15 @@ class Chain(Struct):
         """Whether the event would hold with a further point here."""
         return self._holds(self.state.grid.count + 1, self.state.value_with(self.state.look(point)))
 
-    def _stage(self, rng: Rng) -> tuple[int, int]:
-        """Run at one number of points, and step on from one successful try. Returns how many tries and successes."""
+    def advance(self, rng: Rng, route: int, count: int, tries: int) -> tuple[float, float]:
+        """Run at one number of points, and step on from one successful try."""
         state, grid, space = self.state, self.state.grid, self.state.grid.space
-        count, rising = grid.count, self.start == 0
+        rising = self.first == 0
         length = accepted_back_steps = successes = chosen_index = 0
         target = chosen_point = grid.point(0)
-        while accepted_back_steps < self.tries[count]:
+        while accepted_back_steps < tries:
             if grid.stopped():
-                return length, 0
+                return -math.inf, -math.inf
             length += 1
             index, steps, value = int(rng.random() * count), rng.random() < _STEP_SHARE, state.value
             if rising or not steps:
@@ -96,7 +84,7 @@ class Chain(Struct):
                 if steps:  # Sizes from 0.01 to 1 serve loose and tight configurations alike.
                     target = space.random_step(rng, grid.point(index), (0.1 + 0.9 * rng.random()) ** 2)
                 self._move(index, target, value, rising and not steps)
-            accepted_back_steps += state.statistic.grows or count == self.start or self._steps_back(rng)
+            accepted_back_steps += state.statistic.grows or count == self.first or self._steps_back(rng)
         grid.work += _TRY_WORK * length
 
         self._undo_moves()
@@ -105,7 +93,7 @@ class Chain(Struct):
         elif successes:
             state.remove(chosen_index, False)
             state.close_gap(chosen_index)
-        return length, successes
+        return math.log(length / tries), math.log(successes / tries)
 
     @inline
     def _move(self, index: int, target: Point, value_before: int, has_room: bool) -> None:
@@ -128,7 +116,7 @@ class Chain(Struct):
     def _steps_back(self, rng: Rng) -> bool:
         """Whether a random step towards the start would keep the event. For a statistic that grows, it always does."""
         state, count, value = self.state, self.state.grid.count, self.state.value
-        if self.start:
+        if self.first:
             return self._has_room(state.grid.space.uniform_point(rng))
         index = int(rng.random() * count)
         state.remove(index, False)

@@ -7,11 +7,14 @@ distance from the event. `gathered` counts its points in one cube, whose centre 
 import math
 from typing import NamedTuple
 
-from gilbert_tails.jit.structs import Floats, Point, Rng, Struct, Variable, inline, kernel, replaced
+from gilbert_tails.jit.structs import Floats, Point, Rng, Variable, inline
+from gilbert_tails.kernels.family import Family
 from gilbert_tails.kernels.state import State
 
 CUBE_REACH = 0.65  # from the cube's centre to its faces. It then holds most of a clump, and little else.
-_MOVE_WORK = 12  # besides its searches: random numbers, and moving a point in the grid
+_TRIES = 2  # of a lifted point. The second costs half as much as the first, and a third gains nothing.
+_CHANGES_A_SWEEP = 8  # of the law. A sweep moves each point once, and a graph changes little in an eighth of that.
+_MOVE_WORK, _TRY_WORK = 12, 7  # besides its searches: random numbers, and moving a point in the grid
 
 
 class Tail(NamedTuple):
@@ -21,78 +24,78 @@ class Tail(NamedTuple):
 
 
 class Moves(NamedTuple):
-    steps: float  # the share of short steps. The others are jumps, or with a Poisson count births and deaths.
+    steps: float  # the share of short steps among the tries. With a Poisson count, also that of moves that keep it.
     near: float  # the share of the jumps and births that aim near other points (Chen and Siepmann, 2000)
 
 
-class Tempering(Struct):
-    penalty, pull, gathered = Variable(0.0), Variable(0.0), Variable(0)
+class Route(NamedTuple):
+    knots: Floats  # A stage leads from one of these rows to the next: a penalty and a pull.
+    trace: Floats  # Each stage leaves its first miss and gathered points here.
+    lift: float  # what the cube adds to the space's mass of 1 at the start
+    least: float  # Only graphs whose largest degree lies between these two count.
+    most: float
+    points: int = -1  # of a fresh chain. At -1, the last one goes on.
 
-    def __init__(self, state: State, tail: Tail, moves: Moves, poisson_mean: float, room: int) -> None:
-        """A fixed count has the mean 0. `room` bounds the points."""
-        self.state, self.poisson_mean, self.room, self.empty_gap = state, poisson_mean, room, tail.empty_gap
+
+class Tempering(Family):
+    """After the stages between the knots, one counts the hits at the last knot, and one holds the result."""
+
+    penalty, pull, gathered = Variable(0.0), Variable(0.0), Variable(0)
+    turn, dying = Variable(0), Variable(False)
+
+    def __init__(self, state: State, tail: Tail, moves: Moves, mean: float, varies: bool, room: int) -> None:
+        """`room` bounds the points."""
+        super().__init__(state, 0, 1)
+        self.mean, self.varies, self.room, self.empty_gap = mean, varies, room, tail.empty_gap
         self.sign, self.edge = 1 if tail.lower else -1, tail.limit + (not tail.lower)
         self.step_share, self.near = moves
+        self.moves = int(mean / _CHANGES_A_SWEEP) + 4  # between two changes of the law
         self.cube_volume = state.grid.space.cube_of(CUBE_REACH)
         self.centre = room  # the index under which the grid stores it
 
-    @kernel
-    def run(self, rng: Rng, start: tuple[int, float], moves: int, path: Floats, trace: Floats) -> None:
-        """Make so many moves for each row of `path`: a penalty, a pull, and the least and most degree of a hit.
-
-        Before them, that row of `trace` gets the miss, the gathered points, and 1 for a hit. `start` has a number of
-        fresh points and the share of them that go into the cube. With -1 points, the chain goes on from where it is.
-        """
-        state, grid = self.state, self.state.grid
-        if start[0] >= 0:
-            self._scatter(rng, start[0], start[1])
-        for stage in range(len(path)):
-            miss = self._miss(state.value, grid.count)
-            trace[stage, 0], trace[stage, 1] = miss, self.gathered
-            trace[stage, 2] = not miss and self._is_hit(path[stage, 2], path[stage, 3])
-            self.penalty, self.pull = path[stage, 0], path[stage, 1]
-            if grid.stopped():
-                return
-            for _ in range(moves):
-                self._move(rng)
-            if self.pull:
-                self._move_cube(rng)
-            grid.work += _MOVE_WORK * moves
-
-    def saved(self) -> Floats:
-        """For Python: the points, and last the cube's centre."""
-        places = self.state.grid.coordinates.reshape(self.room + 1, -1)
-        return places[[*range(self.state.grid.count), self.centre]]
-
-    @kernel
-    def restore(self, saved: Floats) -> None:
-        state, point = self.state, self.state.grid.point(0)
-        state.clear()
-        for index in range(len(saved)):
-            for axis in range(len(point)):
-                point = replaced(point, axis, saved[index, axis])
-            if index + 1 < len(saved):
-                state.add(index, point)
-        state.grid.store(self.centre, point)
-        self.gathered = self._around(point)[0]
-
-    def _scatter(self, rng: Rng, points: int, share: float) -> None:
-        state, grid, space = self.state, self.state.grid, self.state.grid.space
+    def begin(self, rng: Rng, route: Route, logs: Floats) -> float:
+        """The weight is the mass of the starting law. With a penalty, that admits no miss."""
+        state, grid, space, lift, points = self.state, self.state.grid, self.state.grid.space, route.lift, route.points
+        if points < 0:
+            return 0.0
         state.clear()
         grid.store(self.centre, space.uniform_point(rng))
-        while grid.count < points and not grid.stopped():
+        while grid.count < min(points, self.room) and not grid.stopped():
             point = space.uniform_point(rng)
-            if rng.random() < share:
+            if rng.random() * (1 + lift) < lift:
                 point = space.point_around(point, grid.point(self.centre), CUBE_REACH)
             state.add(grid.count, point)
-        self.gathered = self._around(grid.point(self.centre))[0]
         grid.work += _MOVE_WORK * points
+        if points > self.room or (route.knots[0, 0] and self._miss(state.value, points)):
+            return -math.inf
+        return self.mean * (lift if self.varies else math.log1p(lift))
+
+    def advance(self, rng: Rng, route: Route, stage: int, length: int) -> tuple[float, float]:
+        state, grid, knots, last = self.state, self.state.grid, route.knots, len(route.knots) - 1
+        if stage > last:
+            return 0.0, 0.0
+        self.penalty, self.pull, after = knots[stage, 0], knots[stage, 1], min(stage + 1, last)
+        self.gathered = self._around(grid.point(self.centre))[0] if self.pull else 0
+        route.trace[stage, 0], route.trace[stage, 1] = self._miss(state.value, grid.count), self.gathered
+        log_factor, hits, self.dying, self.turn = 0.0, 0, rng.random() < 0.5, int(rng.random() * grid.count)
+        for left in range(length - 1, -1, -1):
+            penalty = knots[after, 0] + (knots[stage, 0] - knots[after, 0]) * left / length
+            pull = knots[after, 1] + (knots[stage, 1] - knots[after, 1]) * left / length
+            miss = self._miss(state.value, grid.count)
+            log_factor += (pull - self.pull) * self.gathered - (penalty - self.penalty) * miss
+            hits += stage == last and not miss and self._is_hit(route.least, route.most)
+            self.penalty, self.pull = penalty, pull
+            if grid.stopped():
+                break
+            for _ in range(self.moves):
+                self._move(rng)
+            if pull:
+                self._move_cube(rng)
+        return 0.0, math.log(hits / length) if stage == last else log_factor
 
     def _is_hit(self, least: float, most: float) -> bool:
         """Whether the largest degree lies in the range, and the statistic confirms the event."""
         grid, largest = self.state.grid, 0
-        if least > most:
-            return False
         for index in range(grid.count if least or most < math.inf else 0):
             largest = max(largest, grid.neighbours(index, grid.scratch))
         return least <= largest <= most and self.state.statistic.confirms(grid)
@@ -118,50 +121,60 @@ class Tempering(Struct):
             return self._density(self._in_cube(point), 1, self.cube_volume)
         return self._density(degree, others, self.state.grid.space.cube_volume)
 
+    @inline
+    def _log_density(self, point: Point, value: int, count: int) -> float:
+        return self.pull * self._in_cube(point) - self.penalty * self._miss(value, count)
+
     def _move(self, rng: Rng) -> None:
-        """Lift a point, or put one down, or both. `ratio` gathers the factors of Hastings's ratio."""
+        """Lift a point, and let it try some places, each by Hastings's rule. Or make a birth or a death.
+
+        Births follow each other until one fails, and then deaths do. The count so changes faster than by a random walk
+        (Diaconis, Holmes and Neal, 2000).
+        """
         state, grid, space = self.state, self.state.grid, self.state.grid.space
-        kind, count, before = rng.random(), grid.count, state.value
-        steps, dies = kind < self.step_share, 2 * kind < 1 + self.step_share
-        trades = not steps and self.poisson_mean > 0
-        lifts, puts = not trades or dies, not (trades and dies)
-        if count == (0 if lifts else self.room):
+        count, trades = grid.count, self.varies and rng.random() >= self.step_share
+        present = not trades or self.dying
+        self.dying ^= trades  # A success undoes this.
+        if count == (0 if present else self.room):
             return
-        index, others = int(rng.random() * count) if lifts else count, count - lifts
-        target = place = grid.point(index)
-        if steps:  # Sizes from 0.01 to 1 serve loose and tight configurations alike.
-            target = space.random_step(rng, place, (0.1 + 0.9 * rng.random()) ** 2)
-        elif puts:
-            target = space.uniform_point(rng)
-            if self.near and rng.random() < self.near:
-                other = int(rng.random() * others)
-                near = grid.point(self.centre if self.pull else other + (other >= index and others > 0))
-                target = space.point_around(target, near, CUBE_REACH if self.pull else 1.0)
-                if not (self.pull or (others and space.joined(target, near))):
-                    return
+        self.turn = self.turn + 1 if self.turn + 1 < count else 0  # Going round is valid only if no point leaves.
+        index = count if not present else int(rng.random() * count) if self.varies else self.turn
+        others, place, value = count - present, grid.point(index), state.value
+        degree = state.remove(index, self.near > 0 and not self.pull) if present else 0
+        self.gathered -= present and self._in_cube(place)
+        # For absence, and for the point as it is: the law's density, and that of a jump over the uniform one.
+        log_absent, absent_aim = -self.penalty * self._miss(state.value, others), self.mean / (others + 1)
+        log_density = self._log_density(place, value, count) if present else log_absent
+        aim = self._jump_density(place, degree, others) if present else absent_aim
 
-        ratio, gathered, degree, aims = 1.0, 0, 0, self.near > 0 and not steps
-        if lifts:
-            left, gathered = state.remove(index, aims), -self._in_cube(place)
-            ratio = self._jump_density(place, left, others) if aims else 1.0
-        value = state.value
-        if puts:
-            degree, gathered = state.look(target), gathered + self._in_cube(target)
-            value = state.value_with(degree)
-            ratio /= self._jump_density(target, degree, others) if aims else 1.0
-        if trades:
-            ratio *= count / self.poisson_mean if lifts else self.poisson_mean / (count + 1)
-        gain = self.pull * gathered - self.penalty * (self._miss(value, others + puts) - self._miss(before, count))
+        if trades and present:
+            present = rng.random() * absent_aim >= aim * math.exp(log_absent - log_density)
+        for _ in range(count == others if trades else _TRIES):
+            steps = not trades and rng.random() < self.step_share
+            if steps:  # Sizes from 0.01 to 1 serve loose and tight configurations alike.
+                target = space.random_step(rng, place, (0.1 + 0.9 * rng.random()) ** 2)
+            else:
+                target = space.uniform_point(rng)
+                if self.near and rng.random() < self.near:
+                    other = int(rng.random() * others)
+                    near = grid.point(self.centre if self.pull else other + (other >= index and others > 0))
+                    target = space.point_around(target, near, CUBE_REACH if self.pull else 1.0)
+                    if not (self.pull or (others and space.joined(target, near))):
+                        continue
+            degree = state.look(target)
+            new_value, new_aim = state.value_with(degree), self._jump_density(target, degree, others)
+            new_log = self._log_density(target, new_value, others + 1)
+            if rng.random() * (aim if steps else new_aim) < aim * math.exp(new_log - log_density):
+                present, place, value, log_density, aim = True, target, new_value, new_log, new_aim
 
-        if gain < -700 or rng.random() >= (ratio * math.exp(gain) if gain else ratio):
-            if lifts:
-                state.put_back(index, before)
-            return
-        self.gathered += gathered
-        if puts:
-            state.insert(index, target, degree, value)
+        grid.work += _MOVE_WORK + _TRY_WORK * _TRIES * (not trades)
+        if present:
+            self.gathered += self._in_cube(place)
+            grid.store(index, place)
+            state.put_back(index, value)
         else:
             state.close_gap(index)
+        self.dying ^= grid.count != count
 
     def _around(self, centre: Point) -> tuple[int, float]:
         """How many points a cube holds, and the density of a jump to its centre."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from gilbert_tails.estimators.crossing import empty_state
 from gilbert_tails.estimators.method import Method, Sampler, times_plain_work
-from gilbert_tails.estimators.schedule import MAX_POINTS, Chains, tuning_rounds
+from gilbert_tails.estimators.schedule import MAX_POINTS, Chains, Schedule, tuning_rounds
 from gilbert_tails.jit.structs import Counts, Floats, Rng
 from gilbert_tails.kernels.chain import Chain
 from gilbert_tails.model.question import Question
@@ -33,14 +33,14 @@ def _limits(question: Question, start: int, most: int) -> Counts:
     return limits
 
 
-def run_chains(question: Question, start: int, tries: Counts, rng: Rng, count: int) -> Chains:
-    """`count` chains from `start` points, for the numbers of points that `tries` has entries for."""
+def run_chains(question: Question, start: int, tries: Counts, log_aims: Floats, rng: Rng, count: int) -> Chains:
+    """`count` families from `start` points, for the numbers of points that `tries` has entries for."""
     most = len(tries) - 1
     grow_to, limits = most if start or not tries.any() else 0, _limits(question, start, most)
     state = empty_state(question, start or grow_to or question.model.mean_points, most + 2)
-    chain, logs = Chain(state, limits, question.lower, start, np.append(tries, 0)), np.empty((count, most + 1))
+    chain, logs = Chain(state, limits, question.lower, start), np.empty((count, most + 1))
     with state.grid.metered():
-        chain.run(rng, grow_to, logs)
+        chain.run(rng, grow_to, np.append(tries, 0), log_aims, logs)
     log_chances = question.model.count.log_pmf(np.arange(most + 1))
     log_chances[limits[:-1] != question.limit] = -np.inf
     return Chains(logs, log_chances, state.grid.work / max(count, 1))
@@ -48,7 +48,7 @@ def run_chains(question: Question, start: int, tries: Counts, rng: Rng, count: i
 
 def _last_failure(question: Question, most: int, pilot: Rng, count: int) -> tuple[int, float]:
     """Add points freely, `count` times: the most points at which the event failed, and the work of one run."""
-    chains = run_chains(question, 0, np.zeros(most + 1, np.int64), pilot, count)
+    chains = run_chains(question, 0, np.zeros(most + 1, np.int64), np.empty(0), pilot, count)
     return int(np.flatnonzero(np.isinf(chains.logs).any(axis=0)).max(initial=0)), chains.work
 
 
@@ -78,20 +78,21 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[Sam
     else:
         stages = np.arange(question.capacity + 1)
 
-    def run(stage_tries: Counts, rng: Rng, chains: int) -> Chains:
+    def run(stage_tries: Counts, stage_aims: Floats, rng: Rng, chains: int) -> Chains:
         tries = np.zeros(max(start, question.capacity) + 1, np.int64)
-        tries[stages] = stage_tries
-        return run_chains(question, start, tries, rng, chains)
+        log_aims = np.empty(len(tries))
+        tries[stages], log_aims[stages] = stage_tries, stage_aims
+        return run_chains(question, start, tries, log_aims, rng, chains)
 
-    def draw(stage_tries: Counts, rng: Rng, chains: int) -> Floats:
-        return run(stage_tries, rng, chains).log_samples
+    def draw(schedule: Schedule, rng: Rng, chains: int) -> Floats:
+        return run(schedule.lengths, schedule.log_aims, rng, chains).log_samples
 
     # P(connected) is not monotone in the number of points. So where a statistic can fall, no stage below the mean
     # is given up for having a small term.
     vital = stages <= count.mean * (not (start or question.definition.grows))
-    for tries, work, found in tuning_rounds(run, stages, vital, pilot):
-        settings = {"start_points": float(start), "tries": float(tries.sum())}
-        yield Sampler(partial(draw, tries), settings, work=work, pilot=found)
+    for schedule in tuning_rounds(run, stages, vital, pilot):
+        settings = {"start_points": float(start), "tries": float(schedule.lengths.sum())}
+        yield Sampler(partial(draw, schedule), settings, None, schedule.work, schedule.variance, schedule.pilot)
 
 
 METHOD = Method(

@@ -1,7 +1,7 @@
 """Annealed importance sampling (Neal, 2001), for both tails of every statistic. docs/methods.md has the formulas."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,24 +10,18 @@ from gilbert_tails.estimators.schedule import MAX_POINTS, Chains, tuning_rounds
 from gilbert_tails.jit.structs import Counts, Floats, Rng
 from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.kernels.state import State
-from gilbert_tails.kernels.tempering import CUBE_REACH, Moves, Tail, Tempering
+from gilbert_tails.kernels.tempering import CUBE_REACH, Moves, Route, Tail, Tempering
 from gilbert_tails.model.question import Question
 
-_MISS, _GATHERED, _HIT = range(3)  # the columns of a trace
+_MISS, _GATHERED = range(2)  # the columns of a trace
 _WALL = 1e3  # a penalty that no move overcomes
-_STAGES_A_SWEEP = 8  # A sweep moves each point once, and a graph changes little in an eighth of that.
 _SCOUTED = 32  # stages at each knot of a route
 _MOST_KNOTS = 400
 _LOG_NEGLIGIBLE = -7.0  # A route with under a thousandth of the answer is left out.
 # Of the shares that we tried on a dozen hard questions, these gave the shortest runs. Aiming serves only to gain edges.
-_SPREADING, _GATHERING, _CLUMPING = Moves(0.1, 0.0), Moves(0.1, 0.25), Moves(0.3, 0.7)
-# With branching, chains may be several times shorter. At this factor, hard questions took about 40% less work.
-_MOST_SHORTENING = 6.0
-_LEG_WORK = 1e5  # at least, between two branchings. Python's own work is then a small part of it.
-_LEGS = 5  # for each factor of shortening. A leg then adds about 0.16 to the variance of a weight's logarithm.
+_SPREADING, _GATHERING, _CLUMPING = Moves(0.1, 0.0), Moves(0.05, 0.5), Moves(0.3, 0.7)
 Range = tuple[float, float]
 _ANY_DEGREE: Range = 0.0, math.inf
-_NO_DEGREE: Range = 1.0, 0.0
 
 
 class _Walker:
@@ -36,7 +30,6 @@ class _Walker:
     def __init__(self, question: Question) -> None:
         self.question, self.model = question, question.model
         self.room = min(question.capacity + question.fewest_points * (not question.lower), self.model.count.most)
-        self.moves = int(self.model.mean_points / _STAGES_A_SWEEP) + 4
         self.chain = per_thread(self._make_chain)
 
     def _make_chain(self) -> Tempering:
@@ -49,25 +42,29 @@ class _Walker:
         tail = Tail(lower, limit, 0 if question.lower else question.limit + 1)
         gathers = question.lower != question.definition.rises_with_edges
         moves = _CLUMPING if question.may_clump else _GATHERING if gathers else _SPREADING
-        return Tempering(state, tail, moves, model.mean_points * model.count.varies, room)
+        return Tempering(state, tail, moves, float(model.mean_points), model.count.varies, room)
 
     def lift(self, pull: float) -> float:
         """What the cube adds to the space's mass of 1."""
         return math.expm1(pull) * self.model.space.cube_of(CUBE_REACH) / self.model.space.volume
 
-    def walk(self, rng: Rng, path: Floats, fresh: bool = True) -> tuple[float, Floats]:
-        """The logarithm of the starting law's mass for a fresh chain, and the trace. A wall admits no miss."""
-        lift, mean, varies = self.lift(path[0, 1]), self.model.mean_points, self.model.count.varies
-        points = int(rng.poisson(mean * (1 + lift)) if varies else mean) if fresh else -1
-        chain, trace = self.chain(), np.zeros((len(path), 3))
+    def route(self, knots: Floats, degrees: Range = _ANY_DEGREE) -> Route:
+        return Route(knots, np.zeros_like(knots), self.lift(knots[0, 1]), float(degrees[0]), float(degrees[1]))
+
+    def walk(self, rng: Rng, route: Route, lengths: Counts, log_aims: Floats, fresh: bool = True) -> Floats:
+        """One family's estimate at each stage."""
+        chain, logs, mean = self.chain(), np.empty((1, len(lengths))), self.model.mean_points
+        if fresh:
+            route = route._replace(points=int(rng.poisson(mean * (1 + route.lift)) if chain.varies else mean))
         with chain.state.grid.metered():
-            chain.run(rng, (min(points, self.room), lift / (1 + lift)), self.moves, path, trace)
-        if fresh and (points > self.room or (path[0, 0] and trace[0, _MISS])):
-            return -math.inf, trace
-        return fresh * mean * (lift if varies else math.log1p(lift)), trace
+            chain.run(rng, route, np.append(lengths, 0), log_aims, logs)
+        return np.asarray(logs[0])
 
     def stay(self, rng: Rng, penalty: float, pull: float, stages: int, fresh: bool = False) -> Floats:
-        return self.walk(rng, np.tile([penalty, pull, *_ANY_DEGREE], (stages, 1)), fresh)[1]
+        """The trace of a chain at one knot. It is infinite if a fresh chain starts with a miss and a penalty."""
+        route = self.route(np.tile([penalty, pull], (stages + 1, 1)))
+        logs = self.walk(rng, route, np.ones(stages, np.int64), np.full(stages, np.nan), fresh)
+        return route.trace[:-1] if logs[0] > -math.inf else np.full((stages, 2), math.inf)
 
     def largest_degree(self) -> int:
         pairs = self.model.space.pairs(self.chain().state.grid.points)
@@ -113,73 +110,17 @@ class _Route:
         self.step()
 
     def step(self) -> None:
-        self.stages, self.work, self.pilot = next(self._rounds)
+        self.schedule = next(self._rounds)
+        self.work, self.pilot = self.schedule.work * self.schedule.variance, self.schedule.pilot
 
-    def _path(self, stages: Counts, degrees: Range) -> tuple[Floats, Floats, Counts]:
-        """So many rows lead from each knot to the next, and those at the last knot count the hits.
-
-        This also returns the factors that turn each row of a trace into a log weight, and the row of each knot.
-        """
-        firsts, path = np.cumsum(stages[:-1]) - stages[:-1], np.tile([0.0, 0.0, *_NO_DEGREE], (stages[:-1].sum(), 1))
-        for column in range(2):
-            path[:, column] = np.interp(np.arange(len(path)), firsts, self.knots[:, column])
-        path[firsts[-1] :, 2:] = degrees
-        # The starting law has no penalty.
-        return path, np.diff(path[:, :2], axis=0, prepend=[[0.0, path[0, 1]]]) * [-1, 1], firsts
-
-    def _pilot_chains(self, stages: Counts, rng: Rng, count: int) -> Chains:
-        (path, factors, firsts), grid = self._path(stages, _ANY_DEGREE), self.walker.chain().state.grid
-        logs, before, self.ends = np.empty((count, len(stages))), grid.work, []
+    def _pilot_chains(self, lengths: Counts, log_aims: Floats, rng: Rng, count: int) -> Chains:
+        walker, grid = self.walker, self.walker.chain().state.grid
+        logs, before, self.ends = np.empty((count, len(lengths))), grid.work, []
         for row in logs:
-            log_mass, trace = self.walker.walk(rng, path)
-            row[:-1] = log_mass + np.cumsum((factors * trace[:, :_HIT]).sum(axis=1))[firsts]
-            share = trace[firsts[-1] :, _HIT].mean()
-            row[-1] = row[-2] + math.log(share) if share else -math.inf
-            if self.walker.question.may_clump and row[-1] > -math.inf:
-                self.ends.append(self.walker.largest_degree())
-        self.log_means = np.logaddexp.reduce(logs) - math.log(count)
-        return Chains(logs, np.append(np.full(len(firsts), -np.inf), 0.0), (grid.work - before) / count)
-
-    @property
-    def shortening(self) -> float:
-        return (
-            1.0 if self.pilot.next_chains else float(np.clip(self.work / (2 * _LEGS * _LEG_WORK), 1, _MOST_SHORTENING))
-        )
-
-    def families(self, degrees: Range) -> Callable[[Rng], float]:
-        """A sample is the sum over one chain and its branches (Grassberger, 1997).
-
-        After each leg, a weight far from the pilot's mean is brought back to it: the chain goes on in so many copies,
-        on average. That keeps the mean, and families stay independent of each other.
-        """
-        walker, log_means = self.walker, self.log_means
-        path, factors, firsts = self._path(np.ceil(self.stages / self.shortening).astype(np.int64), degrees)
-        legs = int(min(_LEGS * self.shortening, self.work / self.shortening / _LEG_WORK)) + 1
-        knots = np.unique(np.searchsorted(firsts, np.linspace(0, firsts[-1], legs + 1)[1:-1]))
-        knots = knots[(knots < len(firsts) - 1) & np.isfinite(log_means[knots])]
-        starts = [0, *(firsts[knots] + 1), len(path)]
-
-        def family(rng: Rng) -> float:
-            log_total, waiting = -math.inf, list[tuple[int, float, Floats | None]]([(0, 0.0, None)])
-            while waiting:
-                leg, log_weight, saved = waiting.pop()
-                if saved is not None:
-                    walker.chain().restore(saved)
-                rows = slice(starts[leg], starts[leg + 1])
-                log_mass, trace = walker.walk(rng, path[rows], not leg)
-                log_weight += log_mass + float((factors[rows] * trace[:, :_HIT]).sum())
-                if leg == len(knots):
-                    share = trace[firsts[-1] - rows.start :, _HIT].mean()
-                    log_total = np.logaddexp(log_total, log_weight + math.log(share) if share else -math.inf)
-                    continue
-                excess = log_weight - log_means[knots[leg]]
-                log_copies = min(excess, 2.0) * (abs(excess) > 0.6)  # from a factor of 1.8 on, and to at most 7
-                copies = int(math.exp(log_copies) + rng.random())
-                saved = walker.chain().saved() if copies > 1 else None
-                waiting += [(leg + 1, log_weight - log_copies, saved if more else None) for more in range(copies)][::-1]
-            return log_total
-
-        return family
+            row[:] = walker.walk(rng, walker.route(self.knots), lengths, log_aims)
+            if walker.question.may_clump and row[-1] > -math.inf:
+                self.ends.append(walker.largest_degree())
+        return Chains(logs, np.append(np.full(len(self.knots), -np.inf), 0.0), (grid.work - before) / count)
 
     def is_negligible_beside(self, other: "_Route") -> bool:
         """Even if its pilot chains, which may be far too short, have missed their large weights."""
@@ -194,18 +135,21 @@ def _border(bulk: _Route, clump: _Route) -> int | None:
     return (max(bulk.ends) + min(clump.ends)) // 2
 
 
-def _sampler(parts: dict[_Route, Range]) -> Sampler:
+def _sampler(walker: _Walker, parts: dict[_Route, Range]) -> Sampler:
     """The sum of one family from each route, which counts only graphs with their largest degree in its range."""
-    families, pilots = [route.families(degrees) for route, degrees in parts.items()], [each.pilot for each in parts]
+    routes, schedules = [walker.route(each.knots, parts[each]) for each in parts], [each.schedule for each in parts]
+
+    def sample(rng: Rng) -> list[float]:
+        return [walker.walk(rng, route, *each[:2])[-1] for route, each in zip(routes, schedules, strict=True)]
 
     def draw(rng: Rng, count: int) -> Floats:
-        return np.array([np.logaddexp.reduce([family(rng) for family in families]) for _ in range(count)])
+        return np.array([np.logaddexp.reduce(sample(rng)) for _ in range(count)])
 
-    settings = {"moves": float(sum(route.stages.sum() // route.shortening * route.walker.moves for route in parts))}
+    settings = {"moves": float(sum(each.lengths[:-1].sum() for each in schedules) * walker.chain().moves)}
     settings["from_clump"] = sum(bool(route.knots[0, 1]) for route in parts) / len(parts)
-    pilot = max(pilots)._replace(next_chains=max(each.next_chains for each in pilots))
-    work, variance = sum(route.work / route.shortening for route in parts), max(route.shortening for route in parts)
-    return Sampler(draw, settings, work=work, variance=variance, pilot=pilot)
+    main = max(schedules, key=lambda each: each.pilot)
+    pilot = main.pilot._replace(next_chains=max(each.pilot.next_chains for each in schedules))
+    return Sampler(draw, settings, None, sum(each.work for each in schedules), main.variance, pilot)
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[Sampler]:
@@ -221,7 +165,7 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[Sam
             parts = {min(routes, key=lambda route: route.work): _ANY_DEGREE}
         else:
             parts = {routes[0]: (0, border), routes[1]: (border + 1, math.inf)}
-        yield _sampler(parts)
+        yield _sampler(walker, parts)
         min((route for route in parts if route.pilot.next_chains), key=lambda route: route.work).step()
 
 
