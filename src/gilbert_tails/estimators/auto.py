@@ -20,6 +20,7 @@ from gilbert_tails.model.question import Question
 _ENOUGH_EFFECTIVE = 25  # The pilot's mean is then known to 20%.
 _FIRST_WORK = 1e5  # of a first pilot run. Python's own work is then a small part of it.
 _STAKE = 0.2  # No entrant is tuned for more than this share of the leader's hope.
+_OVERRUN = 5  # Declared work is seldom wrong by this factor.
 _SHORTEST_CHAIN = 0.03  # of the work that a method of chains declares
 _LOG_LUCK = math.log(100)  # By Markov's inequality, a mean is this much too high once in 100 pilot runs at most.
 
@@ -36,21 +37,22 @@ class Entrant:
     ) -> None:
         self.name, self.method, self.effort = name, registry.METHODS[name], effort
         self.question, self._gamma = registry.form_for(question, name) or question, gamma
-        self._rounds = self._tuning_rounds(lambda purpose: stream_of(f"{self.question.identity} {name} {purpose}"))
+        self._stream_of = lambda purpose: stream_of(f"{self.question.identity} {name} {purpose}")
+        self._rounds, self._first_work = self._tuning_rounds(), self.method.tuning(self.question)
         self.sampler: Sampler | None = None
         self.declared_work = self.sample_work = self.method.work(self.question)
         self.total = Summary()
         self.sunk = 0.0  # the work of the samples that the run itself has drawn
 
-    def _tuning_rounds(self, stream_of: Callable[[str], Rng]) -> Iterator[None]:
-        prepared = self.method.prepare(self.question, stream_of("pilot"), self._gamma)
+    def _tuning_rounds(self) -> Iterator[None]:
+        prepared = self.method.prepare(self.question, self._stream_of("pilot"), self._gamma)
         if not isinstance(prepared, Sampler):
             for sampler in prepared:  # Most families die out, and whoever counts samples expects each to tell.
                 self.sampler = sampler.bundled() if self.effort.counts_samples else sampler
                 self.sample_work = self.sampler.work
                 yield
             return
-        self.sampler, rng = prepared, stream_of("race")
+        self.sampler, rng = prepared, self._stream_of("race")
         while True:
             count = self._next_samples
             with work.metered() as meter:
@@ -58,8 +60,16 @@ class Entrant:
             self.sample_work = meter.spent / count or self.sample_work
             yield
 
-    def step(self) -> None:
-        next(self._rounds)
+    def step(self, has_rivals: bool = False) -> None:
+        """Among rivals, a first step that takes far more than was declared is broken off, and has to queue again."""
+        allowed = _OVERRUN * (self.next_work + _FIRST_WORK) if has_rivals and not self.sampler else math.inf
+        try:
+            with work.metered(allowed):
+                next(self._rounds)
+        except work.OutOfWorkError:
+            if work.left() < 0:
+                raise
+            self._rounds, self._first_work, self.sampler = self._tuning_rounds(), 2 * allowed, None
 
     @property
     def _next_samples(self) -> int:
@@ -71,7 +81,7 @@ class Entrant:
     def next_work(self) -> float:
         if self.sampler:
             return self._next_samples * self.sample_work
-        return self.method.tuning(self.question) + self.sample_work * (not self.method.has_chains)
+        return self._first_work + self.sample_work * (not self.method.has_chains)
 
     @property
     def is_steady(self) -> bool:
@@ -135,7 +145,7 @@ class Race:
                 stuck.append(leader)
                 continue
             try:
-                leader.step()
+                leader.step(self.is_open)
             except work.OutOfWorkError:
                 break
         return self._best_so_far()
