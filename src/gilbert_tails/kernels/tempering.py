@@ -13,7 +13,7 @@ from gilbert_tails.kernels.state import State
 
 CUBE_REACH = 0.65  # from the cube's centre to its faces. It then holds most of a clump, and little else.
 _TRIES = 2  # of a lifted point. The second costs half as much as the first, and a third gains nothing.
-_CHANGES_A_SWEEP = 8  # of the law. A sweep moves each point once, and a graph changes little in an eighth of that.
+_ROUNDS_A_SWEEP = 8  # A stage's length counts rounds of moves. A sweep moves each point once.
 _MOVE_WORK, _TRY_WORK = 12, 7  # besides its searches: random numbers, and moving a point in the grid
 
 
@@ -49,7 +49,7 @@ class Tempering(Family):
         self.mean, self.varies, self.room, self.empty_gap = mean, varies, room, tail.empty_gap
         self.sign, self.edge = 1 if tail.lower else -1, tail.limit + (not tail.lower)
         self.step_share, self.near = moves
-        self.moves = int(mean / _CHANGES_A_SWEEP) + 4  # between two changes of the law
+        self.moves = int(mean / _ROUNDS_A_SWEEP) + 4  # in a round
         self.cube_volume = state.grid.space.cube_of(CUBE_REACH)
         self.centre = room  # the index under which the grid stores it
 
@@ -74,22 +74,20 @@ class Tempering(Family):
         state, grid, knots, last = self.state, self.state.grid, route.knots, len(route.knots) - 1
         if stage > last:
             return 0.0, 0.0
-        self.penalty, self.pull, after = knots[stage, 0], knots[stage, 1], min(stage + 1, last)
+        self.pull, after, moves = knots[stage, 1], knots[min(stage + 1, last)], length * self.moves
+        rise, fall = (after[0] - knots[stage, 0]) / moves, (self.pull - after[1]) / moves
         self.gathered = self._around(grid.point(self.centre))[0] if self.pull else 0
         route.trace[stage, 0], route.trace[stage, 1] = self._miss(state.value, grid.count), self.gathered
         log_factor, hits, self.dying, self.turn = 0.0, 0, rng.random() < 0.5, int(rng.random() * grid.count)
-        for left in range(length - 1, -1, -1):
-            penalty = knots[after, 0] + (knots[stage, 0] - knots[after, 0]) * left / length
-            pull = knots[after, 1] + (knots[stage, 1] - knots[after, 1]) * left / length
-            miss = self._miss(state.value, grid.count)
-            log_factor += (pull - self.pull) * self.gathered - (penalty - self.penalty) * miss
-            hits += stage == last and not miss and self._is_hit(route.least, route.most)
-            self.penalty, self.pull = penalty, pull
-            if grid.stopped():
-                break
+        while moves and not grid.stopped():
+            if stage == last and not self._miss(state.value, grid.count):
+                hits += self._is_hit(route.least, route.most)
             for _ in range(self.moves):
+                log_factor -= rise * self._miss(state.value, grid.count) + fall * self.gathered
+                moves -= 1
+                self.penalty, self.pull = after[0] - rise * moves, after[1] + fall * moves
                 self._move(rng)
-            if pull:
+            if self.pull:
                 self._move_cube(rng)
         return 0.0, math.log(hits / length) if stage == last else log_factor
 
