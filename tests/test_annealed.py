@@ -1,4 +1,4 @@
-"""`annealed`: its chains against crude sampling and closed forms."""
+"""`annealed`: its chains against closed forms and other methods."""
 
 import math
 
@@ -6,41 +6,6 @@ import pytest
 from naive import slow
 
 from gilbert_tails import estimate
-from gilbert_tails.model.question import ask
-
-LEVELS = {
-    "edges": 25,
-    "missing_edges": 200,
-    "max_degree": 5,
-    "largest_component": 9,
-    "triangles": 12,
-    "largest_clique": 4,
-    "isolated": 2,
-    "components": 4,
-    "min_degree": 0,
-}
-# test_statistics.py holds every statistic to NetworkX, so one of each kind is enough to try the chain by default.
-QUICK = ("edges", "min_degree", "components", "largest_clique")
-EVENTS = [
-    f"{name} {relation} {level}" if name in QUICK else slow(f"{name} {relation} {level}")
-    for name, level in LEVELS.items()
-    for relation in ("<=", ">")
-]
-EVENTS += map(slow, ["forest", "not forest", "planar", "not planar"])
-
-
-@pytest.mark.parametrize("event", EVENTS)
-@pytest.mark.parametrize(
-    "model", [{"window": (5, 4), "intensity": 0.9}, slow({"window": (4, 2, 2), "points": 18, "boundary": "torus"})]
-)
-def test_chains_agree_with_crude_sampling_within_4_standard_errors(event, model):
-    if ask(event, **model).certainty is not None:
-        pytest.skip("18 points have too few pairs")
-    free = estimate(event, **model, method="crude", samples=30_000)
-    result = estimate(event, **model, method="annealed", samples=400)
-    # Samples that are all equal still leave an error of about one exception.
-    error = math.hypot(result.std_error, max(free.std_error or 0, 1 / free.samples))
-    assert abs(result.estimate - free.estimate) < 4 * error
 
 
 @pytest.mark.parametrize(

@@ -109,6 +109,13 @@ def test_a_steady_pilot_that_lies_far_below_another_loses():
     assert auto.Race([cheap, dear]).winner() is dear
 
 
+def test_a_pilot_that_takes_far_more_than_it_declared_does_not_use_up_the_race():
+    """In one large component, `blocked` needs some seconds for a pilot that is usually a hundred times as quick."""
+    run = Run(ask("largest_component <= 345", "13.5x7.8", points=349), "auto", 1, effort=Effort(rel_error=0.1))
+    assert run.method != "blocked"
+    assert run.tuning.spent < 2 * work.SECOND
+
+
 def test_a_run_that_drags_on_is_left_for_a_rival():
     run = Run(ask("edges <= 0", "6x6", 1), "auto", 1, effort=Effort(rel_error=0.1))
     first = run.method
@@ -140,7 +147,7 @@ def test_the_time_limit_covers_tuning_and_sampling(monkeypatch):
 
     monkeypatch.setattr(annealed, "run_chains", counting)
     result = estimate("edges <= 0", window="10x10", intensity=2, method="annealed", rel_error=0.001, max_seconds=0.5)
-    assert 0.4 < sum(counted) / work.SECOND < 0.55
+    assert 0.4 < sum(counted) / work.SECOND <= 0.5
     assert "budget" in result.warning_codes
     assert "max_seconds" in result.warnings[-1]
     assert errors_from(result, -54.254, 0.01) < 4
@@ -191,6 +198,8 @@ EDGE_CASES = [
     ("not connected", {"window": "4x4", "points": 80}, "planted", 300, "planted"),
     ("connected", {"window": 6, "points": 6}, "annealed", 200, "exact"),
     ("isolated <= 0", {"window": 40, "points": 10}, "tempered", 220, "exact"),
+    ("edges <= 0", {"window": 60, "points": 40}, "annealed", 220, "exact"),
+    ("isolated <= 0", {"window": 150, "intensity": 0.3}, "tempered", 220, "exact"),
     ("isolated >= 1", {"window": "4x4", "points": 40, "boundary": "torus"}, "crude", 12_000, "planted"),
 ]
 

@@ -37,7 +37,7 @@ class Entrant:
     ) -> None:
         self.name, self.method, self.effort = name, registry.METHODS[name], effort
         self.question, self._gamma = registry.form_for(question, name) or question, gamma
-        self._stream_of = lambda purpose: stream_of(f"{self.question.identity} {name} {purpose}")
+        self._stream_of, self._key = stream_of, f"{self.question.identity} {name}"
         self._rounds, self._first_work = self._tuning_rounds(), self.method.tuning(self.question)
         self.sampler: Sampler | None = None
         self.declared_work = self.sample_work = self.method.work(self.question)
@@ -45,14 +45,14 @@ class Entrant:
         self.sunk = 0.0  # the work of the samples that the run itself has drawn
 
     def _tuning_rounds(self) -> Iterator[None]:
-        prepared = self.method.prepare(self.question, self._stream_of("pilot"), self._gamma)
+        prepared = self.method.prepare(self.question, self._stream_of(f"{self._key} pilot"), self._gamma)
         if not isinstance(prepared, Sampler):
             for sampler in prepared:  # Most families die out, and whoever counts samples expects each to tell.
                 self.sampler = sampler.bundled() if self.effort.counts_samples else sampler
                 self.sample_work = self.sampler.work
                 yield
             return
-        self.sampler, rng = prepared, self._stream_of("race")
+        self.sampler, rng = prepared, self._stream_of(f"{self._key} race")
         while True:
             count = self._next_samples
             with work.metered() as meter:

@@ -17,7 +17,7 @@ _SPREADS = np.geomspace(0.15, 0.6, 13)  # In the plane, from nearly all pairs of
 _SPLITS = 200  # The first quarter has over half of the excess edges in the clump, and the first half over a quarter.
 MARGIN = 2.0  # in the logarithm of a probability: how far this picture is trusted
 _BARRIER = 3.0  # A chain is taken to cross graphs that are up to e**3 = 20 times rarer than those on either side.
-_LARGEST_FOUND = 50  # points. On 80 random questions, chains that met no barrier found every clump up to this size.
+_LARGEST_FOUND = 50  # points. On 78 random questions, chains that met no barrier found every clump up to this size.
 _LEAST_DEGREE = 0.01  # Among sparser points a jump hardly ever lands on a clump, and chains have missed small ones.
 
 
