@@ -119,14 +119,14 @@ def test_a_pilot_that_takes_far_more_than_it_declared_does_not_use_up_the_race()
 def test_a_run_that_drags_on_is_left_for_a_rival():
     run = Run(ask("edges <= 0", "6x6", 1), "auto", 1, effort=Effort(rel_error=0.1))
     first = run.method
-    assert run.changes_method(summarise(np.append(np.full(9999, -np.inf), -5.0)), 1e9, 1e10)
+    assert run.changes_method(summarise(np.append(np.full(9999, -np.inf), -8.0)), 1e9, 1e10)
     assert run.method != first
 
 
 def test_auto_gives_the_result_of_the_method_that_it_ends_with():
     case = {"event": "edges <= 0", "window": "8x8", "intensity": 2}
     result = estimate(**case, rel_error=0.1)
-    assert result == estimate(**case, method=result.method, samples=result.samples)
+    assert result == estimate(**case, method=result.method, rel_error=0.1)
     assert not result.warnings
 
 

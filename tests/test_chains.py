@@ -32,11 +32,11 @@ CASES = [(name, event) if event.startswith(QUICK[name]) else slow(name, event) f
 POISSON, FIXED = {"window": (5, 4), "intensity": 0.9}, {"window": (4, 4), "points": 17}
 
 
-def assert_agrees_with_crude_sampling(method, event, model, samples):
+def assert_agrees_with_crude_sampling(method, event, model, **effort):
     if ask(event, **model).certainty is not None:
         pytest.skip("there are too few pairs")
     free = estimate(event, **model, method="crude", samples=30_000)
-    result = estimate(event, **model, method=method, samples=samples)
+    result = estimate(event, **model, method=method, **effort)
     # Samples that are all equal still leave an error of about one exception.
     error = math.hypot(result.std_error, max(free.std_error or 0, 1 / free.samples))
     assert abs(result.estimate - free.estimate) < 4 * error
@@ -45,7 +45,7 @@ def assert_agrees_with_crude_sampling(method, event, model, samples):
 @pytest.mark.parametrize(("method", "event"), CASES)
 @pytest.mark.parametrize("model", [POISSON, FIXED, slow({"window": (4, 2, 2), "points": 18, "boundary": "torus"})])
 def test_chains_agree_with_crude_sampling_within_4_standard_errors(method, event, model):
-    assert_agrees_with_crude_sampling(method, event, model, 600)
+    assert_agrees_with_crude_sampling(method, event, model, samples=600)
 
 
 @pytest.mark.parametrize(("method", "event"), CASES)
@@ -58,7 +58,7 @@ def test_branching_at_any_aims_keeps_the_mean_within_4_standard_errors(method, e
         run(self, rng, route, lengths, log_aims + 1.1 * np.sin(np.arange(len(log_aims))), logs)
 
     monkeypatch.setattr(Family, "run", swinging)
-    assert_agrees_with_crude_sampling(method, event, model, 1500)
+    assert_agrees_with_crude_sampling(method, event, model, rel_error=0.03)
 
 
 @pytest.mark.parametrize("rel_error", [0.1, slow(0.02)])

@@ -47,8 +47,8 @@ class Entrant:
     def _tuning_rounds(self) -> Iterator[None]:
         prepared = self.method.prepare(self.question, self._stream_of(f"{self._key} pilot"), self._gamma)
         if not isinstance(prepared, Sampler):
-            for sampler in prepared:  # Most families die out, and whoever counts samples expects each to tell.
-                self.sampler = sampler.bundled() if self.effort.counts_samples else sampler
+            for whole, branching in prepared:  # Most families die out, and whoever counts samples expects each to tell.
+                self.sampler = whole if self.effort.counts_samples else branching
                 self.sample_work = self.sampler.work
                 yield
             return

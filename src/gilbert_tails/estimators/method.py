@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -37,24 +37,15 @@ class Sampler:
     pilot: Pilot | None = None
     resumes: bool = True  # Two draws from a stream give the same samples as one draw of them all.
 
-    def bundled(self) -> "Sampler":
-        """Each sample is the mean of so many of these that its relative variance is about 1."""
-        size = max(round(self.variance), 1)
-
-        def draw(rng: Rng, count: int) -> Floats:
-            logs = self.draw(rng, count * size).reshape(count, size)
-            return np.asarray(np.logaddexp.reduce(logs, axis=1) - np.log(size))
-
-        return replace(self, draw=draw, work=self.work * size, variance=self.variance / size)
-
 
 @dataclass(frozen=True)
 class Method:
     needs: str  # for the message that refuses a question
     supports: Callable[[Question], bool]
     work: Callable[[Question], float]  # of one sample, as far as that can be told before a pilot run
-    # From a stream for pilot runs, and gamma. A method of chains gives a better sampler after each round of them.
-    prepare: Callable[[Question, Rng, float | None], Sampler | Iterator[Sampler]]
+    # From a stream for pilot runs, and gamma. A method of chains gives better samplers after each round of them:
+    # one of whole chains, and one of chains that branch.
+    prepare: Callable[[Question, Rng, float | None], Sampler | Iterator[list[Sampler]]]
     tuning: Callable[[Question], float] = lambda question: 0.0  # the work until the first sampler, roughly
     # Of an event's forms, it takes the first with the least of this.
     detour: Callable[[Question], float] = lambda question: 0.0

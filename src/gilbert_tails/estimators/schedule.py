@@ -13,9 +13,10 @@ from gilbert_tails.estimators.method import Pilot
 from gilbert_tails.estimators.summary import summarise
 from gilbert_tails.jit.structs import Counts, Floats, Rng
 
-# Variances of the logarithm of a chain's weight, which fall like one over its length. Pilot chains do not branch, so
-# their mean is telling only at a small one. With branching, 100 effective samples cost about the same from 5 on.
-_PILOT_VARIANCE, _VARIANCE = 1.0, 5.0
+# The variance v of the logarithm of a chain's weight falls like one over its length. So 100 effective samples of whole
+# chains cost e**v / v, which is least at 1. A little less makes for lighter tails. With branching they cost half as
+# much, and about the same for any v from 5 on.
+_PILOT_VARIANCE, _WHOLE_VARIANCE, _BRANCHING_VARIANCE = 1.0, 0.8, 5.0
 _BRANCHING_LOSS = 1.2  # A family's relative variance is so many times that.
 _SEGMENTS = 16  # of the route, each with a factor of its own
 _FIRST_CHAINS, _LAST_CHAINS = 8, 16  # in a round. They measure a variance to within about 50% and 30%.
@@ -101,21 +102,21 @@ def _factors(variances: Floats, total: float, costs: Counts) -> Floats:
     return np.asarray(factors * (variances / factors).sum() / variances.sum() * total / _PILOT_VARIANCE)
 
 
-def _whole(lengths: Floats) -> Counts:
+def _rounded(lengths: Floats) -> Counts:
     return np.asarray(np.maximum(np.rint(lengths), 1), np.int64)
 
 
 def tuning_rounds(
     run: Callable[[Counts, Floats, Rng, int], Chains], stages: Counts, vital: NDArray[np.bool_], pilot: Rng
-) -> Iterator[Schedule]:
-    """Ever better schedules for `stages`. `run` takes lengths and aims.
+) -> Iterator[list[Schedule]]:
+    """Ever better schedules for `stages`, for whole chains and for branching ones. `run` takes lengths and aims.
 
     Each round measures the variance that every segment of the route adds, and shares out the tries anew.
     """
     lengths, importance, size = np.full(len(stages), _SHORTEST), np.ones(len(stages)), _FIRST_CHAINS
-    tries = lengths.astype(np.int64)
+    tries, no_aims = lengths.astype(np.int64), np.full(len(stages), np.nan)
     for rounds_left in reversed(range(_ROUNDS)):
-        chains = run(tries, np.full(len(stages), np.nan), pilot, size)
+        chains = run(tries, no_aims, pilot, size)
         effort = np.cumsum(lengths * importance) - lengths * importance / 2
         bounds = np.unique(np.searchsorted(effort, effort[-1] * np.arange(_SEGMENTS) / _SEGMENTS))
         importance = np.ones(len(stages)) if vital.all() else np.where(vital, 1.0, _importance(chains, stages, tries))
@@ -127,7 +128,7 @@ def tuning_rounds(
         factors[unseen | np.append(unseen[1:], False)] = _GROWTH
         factors = np.repeat(np.clip(factors, _SHRINKAGE, _GROWTH), np.diff(bounds, append=len(stages)))
         lengths, before = np.maximum(lengths * factors, _SHORTEST), tries.sum()
-        tries = _whole(lengths * importance)
+        tries = _rounded(lengths * importance)
 
         # A long round within twice the aim is the last. Rounds are long once their growth can nearly reach the aim.
         excess = np.inf if unseen.any() else total / _PILOT_VARIANCE
@@ -135,11 +136,17 @@ def tuning_rounds(
         size = 0 if final else _LAST_CHAINS if excess < 2 * _GROWTH else _FIRST_CHAINS
         found = Pilot(summarise(chains.log_samples).log_mean, total, size)
         if not final:
-            yield Schedule(tries, np.full(len(stages), np.nan), chains.work * tries.sum() / before, 1.0, found)
+            yield 2 * [Schedule(tries, no_aims, chains.work * tries.sum() / before, 1.0, found)]
             continue
-        tries = _whole(np.maximum(lengths * _PILOT_VARIANCE / _VARIANCE, _SHORTEST) * importance)
-        growth, log_means = tries.sum() / before, np.logaddexp.reduce(chains.logs[:, stages]) - np.log(len(chains.logs))
+        whole, short = (
+            _rounded(np.maximum(lengths * _PILOT_VARIANCE / aim, _SHORTEST) * importance)
+            for aim in (_WHOLE_VARIANCE, _BRANCHING_VARIANCE)
+        )
+        growth, log_means = short.sum() / before, np.logaddexp.reduce(chains.logs[:, stages]) - np.log(len(chains.logs))
         # Branches pay only where much of the answer, and of the variance, is still to come.
-        pays = (importance > 0.5) & (np.cumsum(tries) < 0.93 * tries.sum()) & np.isfinite(log_means)
-        variance = _BRANCHING_LOSS * min(total / growth, _VARIANCE)
-        yield Schedule(tries, np.where(pays, log_means, np.nan), chains.work * growth, variance, found)
+        pays = (importance > 0.5) & (np.cumsum(short) < 0.93 * short.sum()) & np.isfinite(log_means)
+        variance = _BRANCHING_LOSS * min(total / growth, _BRANCHING_VARIANCE)
+        yield [
+            Schedule(whole, no_aims, chains.work * whole.sum() / before, 1.0, found),
+            Schedule(short, np.where(pays, log_means, np.nan), chains.work * growth, variance, found),
+        ]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
@@ -71,7 +70,7 @@ def _start(question: Question, pilot: Rng) -> int:
     return max(failure + 1, math.ceil(points), question.fewest_points * (not question.lower))
 
 
-def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[Sampler]:
+def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[list[Sampler]]:
     start, count = _start(question, pilot), question.model.count
     if start:
         stages = np.arange(start, max(count.fewest, question.fewest_points * (not question.lower), 1) - 1, -1)
@@ -84,15 +83,18 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[Sam
         tries[stages], log_aims[stages] = stage_tries, stage_aims
         return run_chains(question, start, tries, log_aims, rng, chains)
 
-    def draw(schedule: Schedule, rng: Rng, chains: int) -> Floats:
-        return run(schedule.lengths, schedule.log_aims, rng, chains).log_samples
+    def sampler(schedule: Schedule) -> Sampler:
+        def draw(rng: Rng, chains: int) -> Floats:
+            return run(schedule.lengths, schedule.log_aims, rng, chains).log_samples
+
+        settings = {"start_points": float(start), "tries": float(schedule.lengths.sum())}
+        return Sampler(draw, settings, work=schedule.work, variance=schedule.variance, pilot=schedule.pilot)
 
     # P(connected) is not monotone in the number of points. So where a statistic can fall, no stage below the mean
     # is given up for having a small term.
     vital = stages <= count.mean * (not (start or question.definition.grows))
-    for schedule in tuning_rounds(run, stages, vital, pilot):
-        settings = {"start_points": float(start), "tries": float(schedule.lengths.sum())}
-        yield Sampler(partial(draw, schedule), settings, None, schedule.work, schedule.variance, schedule.pilot)
+    for schedules in tuning_rounds(run, stages, vital, pilot):
+        yield [*map(sampler, schedules)]
 
 
 METHOD = Method(

@@ -110,8 +110,8 @@ class _Route:
         self.step()
 
     def step(self) -> None:
-        self.schedule = next(self._rounds)
-        self.work, self.pilot = self.schedule.work * self.schedule.variance, self.schedule.pilot
+        _, branching = self.schedules = next(self._rounds)
+        self.work, self.pilot = branching.work * branching.variance, branching.pilot
 
     def _pilot_chains(self, lengths: Counts, log_aims: Floats, rng: Rng, count: int) -> Chains:
         walker, grid = self.walker, self.walker.chain().state.grid
@@ -135,9 +135,10 @@ def _border(bulk: _Route, clump: _Route) -> int | None:
     return (max(bulk.ends) + min(clump.ends)) // 2
 
 
-def _sampler(walker: _Walker, parts: dict[_Route, Range]) -> Sampler:
+def _sampler(walker: _Walker, parts: dict[_Route, Range], branches: bool) -> Sampler:
     """The sum of one family from each route, which counts only graphs with their largest degree in its range."""
-    routes, schedules = [walker.route(each.knots, parts[each]) for each in parts], [each.schedule for each in parts]
+    routes = [walker.route(each.knots, degrees) for each, degrees in parts.items()]
+    schedules = [each.schedules[branches] for each in parts]
 
     def sample(rng: Rng) -> list[float]:
         return [walker.walk(rng, route, *each[:2])[-1] for route, each in zip(routes, schedules, strict=True)]
@@ -149,10 +150,10 @@ def _sampler(walker: _Walker, parts: dict[_Route, Range]) -> Sampler:
     settings["from_clump"] = sum(bool(route.knots[0, 1]) for route in parts) / len(parts)
     main = max(schedules, key=lambda each: each.pilot)
     pilot = main.pilot._replace(next_chains=max(each.pilot.next_chains for each in schedules))
-    return Sampler(draw, settings, None, sum(each.work for each in schedules), main.variance, pilot)
+    return Sampler(draw, settings, work=sum(each.work for each in schedules), variance=main.variance, pilot=pilot)
 
 
-def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[Sampler]:
+def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[list[Sampler]]:
     """If the routes end in like graphs, the cheaper one serves. If not, the event has two phases, and each has one."""
     walker = _Walker(question)
     routes = [_Route(walker, _from_bulk(walker, pilot), pilot)]
@@ -165,7 +166,7 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[Sam
             parts = {min(routes, key=lambda route: route.work): _ANY_DEGREE}
         else:
             parts = {routes[0]: (0, border), routes[1]: (border + 1, math.inf)}
-        yield _sampler(walker, parts)
+        yield [_sampler(walker, parts, branches) for branches in (False, True)]
         min((route for route in parts if route.pilot.next_chains), key=lambda route: route.work).step()
 
 
