@@ -196,7 +196,7 @@ EDGE_CASES = [
     ("edges >= 2.2*mean", {"window": "6x6", "intensity": 2}, "clustering", 400, "tilted"),
     ("max_degree >= 11", {"window": "5x5", "intensity": 1}, "conditional", 6000, "planted"),
     ("not connected", {"window": "4x4", "points": 80}, "planted", 300, "planted"),
-    ("connected", {"window": 6, "points": 6}, "annealed", 200, "exact"),
+    ("connected", {"window": 6, "points": 6}, "annealed", 220, "exact"),
     ("isolated <= 0", {"window": 40, "points": 10}, "tempered", 220, "exact"),
     ("edges <= 0", {"window": 60, "points": 40}, "annealed", 220, "exact"),
     ("isolated <= 0", {"window": 150, "intensity": 0.3}, "tempered", 220, "exact"),
