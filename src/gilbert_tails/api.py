@@ -16,7 +16,8 @@ from gilbert_tails.estimators import registry, stopping
 from gilbert_tails.estimators.conclusion import conclude, exactly
 from gilbert_tails.estimators.effort import Effort
 from gilbert_tails.estimators.streams import Run, Seed, seed_of
-from gilbert_tails.model.question import ask
+from gilbert_tails.model.ground import read_ground
+from gilbert_tails.model.question import Question, ask
 from gilbert_tails.result import Estimate
 
 _LONG_SECONDS = 60
@@ -25,7 +26,9 @@ _LONG_SECONDS = 60
 def estimate(
     event: str,
     *,
-    window: str | float | Iterable[float],
+    window: str | float | Iterable[float] | None = None,
+    region: Any = None,
+    density: Any = None,
     intensity: float | str | None = None,
     points: float | str | None = None,
     radius: float | str = 1.0,
@@ -45,8 +48,11 @@ def estimate(
     Args:
         event: such as "edges < 0.8*mean", "max_degree <= 2" or "not connected".
         window: the sides of the box, such as (20, 20) or "20x20".
-        intensity: the mean number of points in a unit of volume, for a Poisson process.
-        points: a fixed number of uniform points, instead of `intensity`.
+        region: instead of `window`: "disc:5", WKT, a .wkt or GeoJSON file, or a Shapely geometry.
+        density: relative weights on equal cells that cover the window, or the region's bounding box: an array, or a
+            .npy, CSV or image file. It is indexed [y, x], and row 0 has the lowest y.
+        intensity: the mean number of points in a unit of volume, on average, for a Poisson process.
+        points: a fixed number of points, instead of `intensity`.
         radius: points at most this far apart are joined.
         boundary: "open", or "torus" to glue opposite faces of the box.
         method: "auto" picks the best that applies; the result says which.
@@ -65,10 +71,10 @@ def estimate(
     Raises:
         InputError: a ValueError that names what is wrong, before any work starts.
     """
-    question = ask(event, window, intensity, radius, points, boundary)
+    question = ask(event, window, intensity, radius, points, boundary, read_ground(window, region, density))
     method, seed = values.choice(method, "method", registry.NAMES), seed_of(seed)
     gamma = None if gamma is None else values.positive(gamma, "gamma")
-    threads = min(values.whole(cores, "cores", 1, 4096), os.cpu_count() or 1)
+    threads = values.whole(cores, "cores", 1, 4096)
     if samples is not None and rel_error is not None:
         raise InputError("give samples or rel_error, not both; max_samples bounds a run to a precision")
     if max_samples is not None and rel_error is None:
@@ -79,6 +85,19 @@ def estimate(
         None if max_samples is None else values.sample_count(max_samples),
         None if max_seconds is None else values.positive(max_seconds, "max_seconds"),
     )
+    return answer(question, method, effort, seed, threads, progress, gamma)
+
+
+def answer(
+    question: Question,
+    method: str,
+    effort: Effort,
+    seed: int,
+    cores: int,
+    progress: Callable[[float], None] | None = None,
+    gamma: float | None = None,
+) -> Estimate:
+    threads = min(cores, os.cpu_count() or 1)
     registry.check(question, method, gamma)
     if registry.is_exact(question, method):
         return dataclasses.replace(exactly(question, seed), settings={"block_size": 0.0})

@@ -31,6 +31,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+_OF_THE_COMMAND = ("file", "plot", "as_json")  # All other parameters are those of the function of the same name.
+Region = Annotated[
+    str | None, Option(metavar="SHAPE", help="Instead of --window: disc:RADIUS, WKT, or a .wkt or GeoJSON file.")
+]
+Density = Annotated[Path | None, Option(metavar="FILE", help="Weights on a grid [y, x]: .npy, CSV or an image.")]
 Folder = Annotated[Path | None, Argument(help="A study's results.  [default: results/paper, or the only study]")]
 
 
@@ -76,7 +81,9 @@ def _progress_bar() -> Iterator[Callable[[float], None] | None]:
 @app.command()
 def estimate(
     event: Annotated[str, Argument(help="Such as 'edges < 0.8*mean', 'max_degree <= 2' or 'connected'.")],
-    window: Annotated[str, Option(metavar="SIDES", help="The box, such as 20x20, 5 or 6x6x6.")],
+    window: Annotated[str | None, Option(metavar="SIDES", help="The box, such as 20x20, 5 or 6x6x6.")] = None,
+    region: Region = None,
+    density: Density = None,
     intensity: Annotated[str | None, Option(metavar="X", help="Mean points in a unit of volume (Poisson).")] = None,
     points: Annotated[str | None, Option(metavar="N", help="A fixed number of points, instead.")] = None,
     radius: Annotated[str, Option(metavar="X", help="Points at most this far apart are joined.")] = "1",
@@ -100,76 +107,56 @@ def estimate(
       gilbert-tails estimate 'edges >= 2*mean' --window 20x20 --intensity 2
       gilbert-tails estimate forest --window 10x10 --intensity 0.65 --rel-error 0.01 --json
       gilbert-tails estimate 'isolated >= 1' --window 5x5 --points 100 --boundary torus
+      gilbert-tails estimate 'not connected' --region disc:3 --points 400
     """
+    options = {name: value for name, value in locals().items() if name not in _OF_THE_COMMAND}
     with _progress_bar() as progress:
-        result = gilbert_tails.estimate(
-            event,
-            window=window,
-            intensity=intensity,
-            points=points,
-            radius=radius,
-            boundary=boundary,
-            method=method,
-            samples=samples,
-            rel_error=rel_error,
-            max_samples=max_samples,
-            max_seconds=max_seconds,
-            gamma=gamma,
-            seed=seed,
-            cores=cores,
-            progress=progress,
-        )
+        result = gilbert_tails.estimate(**options, progress=progress)
     print(json.dumps(result.to_dict(), allow_nan=False) if as_json else result)
 
 
 @app.command()
 def p_values(
-    file: Annotated[Path, Argument(metavar="FILE", help="CSV, TSV or parquet, with a row for each point.")],
-    window: Annotated[str, Option(metavar="SIDES", help="The box that was surveyed, such as 96x100.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="CSV, TSV, xlsx, GeoJSON or parquet.")],
     radius: Annotated[
         list[str], Option(metavar="X", help="Points at most this far apart are joined. May be repeated.")
     ],
+    window: Annotated[str | None, Option(metavar="SIDES", help="The box that was surveyed, such as 96x100.")] = None,
+    region: Region = None,
+    density: Density = None,
+    by: Annotated[str | None, Option(metavar="COLUMN", help="Test each image, slice or plot by itself.")] = None,
     origin: Annotated[str | None, Option(metavar="X,Y", help="The box's lowest corner.  [default: 0,0]")] = None,
     statistic: Annotated[str, Option(metavar="NAME", help="Such as edges, triangles or max_degree.")] = "edges",
     boundary: Annotated[str, Option(metavar="NAME", help="open, or torus to glue opposite faces.")] = "open",
     columns: Annotated[str | None, Option(metavar="X,Y", help="The coordinates, by name or by number from 1.")] = None,
     decimal: Annotated[str | None, Option(metavar="MARK", help="point or comma, if the file is ambiguous.")] = None,
-    rel_error: Annotated[str, Option(metavar="X", help="The relative standard error of the p-values.")] = "0.05",
+    rel_error: Annotated[str | None, Option(metavar="X", help="Of the p-values.  [default: 0.05]")] = None,
+    max_seconds: Annotated[
+        str | None, Option(metavar="X", help="For each radius.  [default: 10, or 150 with --rel-error]")
+    ] = None,
     max_samples: Annotated[str | None, Option(metavar="N", help="The budget for each p-value.")] = None,
     seed: Annotated[str, Option(metavar="N", help="The same seed gives the same result.")] = "1",
     cores: Annotated[str, Option(metavar="N", help="Threads; the result does not depend on them.")] = "1",
     plot: Annotated[Path | None, Option(metavar="FILE", help="Also draw the result, as .png, .pdf or .svg.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print a JSON list, with an object for each radius.")] = False,
+    as_json: Annotated[bool, Option("--json", help="Print a JSON list, with an object for each test.")] = False,
 ) -> None:
     """Test your own points against uniform ones.
 
-    Are they more clustered, or more regular, than as many uniform points in the same box?
+    Are they more clustered, or more regular, than as many uniform points in the same place?
 
     \b
     Examples:
       gilbert-tails p-values trees.csv --window 96x100 --radius 5 --radius 7 --plot trees.png
       gilbert-tails p-values nests.tsv --window 400x250 --origin 512000,6104500 --radius 20 --columns east,north
+      gilbert-tails p-values cells.xlsx --region tissue.geojson --radius 12 --by Slice
     """
+    options = {name: value for name, value in locals().items() if name not in _OF_THE_COMMAND}
     if plot:
         from gilbert_tails.patterns.plot import check_file
 
         check_file(plot)
     with _progress_bar() as progress:
-        result = gilbert_tails.p_values(
-            file,
-            window=window,
-            radius=radius,
-            origin=origin,
-            statistic=statistic,
-            boundary=boundary,
-            columns=columns,
-            decimal=decimal,
-            rel_error=rel_error,
-            max_samples=max_samples,
-            seed=seed,
-            cores=cores,
-            progress=progress,
-        )
+        result = gilbert_tails.p_values(file, **options, progress=progress)
     if as_json:
         for note in result.notes:
             print(f"note: {note}", file=sys.stderr)

@@ -13,10 +13,17 @@ GISTS = {
     "missed_clump": "the method tends to miss the clump that causes the event",
     "underflow": "the value is below the range of a double and is stored as its logarithm",
     "budget": "the budget ran out before the precision was reached",
+    "bound": "only an upper bound was found in the time allowed",
     "ties": "pairs at exactly the radius change the p-value",
     "rounding": "the coordinates are rounded too coarsely for the radius",
     "duplicates": "some points are duplicates",
     "header": "the first point may be a header",
+    "columns": "the columns are not named like coordinates",
+    "sheets": "only the first sheet of the workbook was read",
+    "pooled": "the points of several images or plots may be pooled",
+    "degrees": "the coordinates may be degrees",
+    "empty_part": "a large part of the window is empty",
+    "trend": "the points show a trend",
 }
 
 

@@ -37,18 +37,21 @@ class Estimate:
     warning_codes: list[str] = dataclasses.field(default_factory=list)  # one for each of `warnings`
     points: int | None = None  # None for a Poisson number
     boundary: str = "open"
+    region: str | None = None  # its name. `window` then has the sides of its bounding box.
+    density: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """All fields as plain values, fit for JSON."""
         return dataclasses.asdict(self) | {"window": list(self.window)}
 
     def _lines(self) -> list[tuple[str, str]]:
-        shape = values.show_window(self.window) + ("" if self.boundary == "open" else f" {self.boundary}")
+        shape = (self.region or values.show_window(self.window)) + f" {self.boundary}" * (self.boundary != "open")
+        shape += f" with density {self.density}" * bool(self.density)
         count = f"points {self.points:,}" if self.intensity is None else f"intensity {self.intensity:g}"
         setting = f"{shape}, {count}, radius {self.radius:g}"
         lines = [
             (f"P({self.event})", notation.probability(self.log10_estimate, self.rel_error, self.ci_high)),
-            ("window", setting),
+            ("region" if self.region else "window", setting),
         ]
         if not self.samples:
             lines.append(("method", self.method))

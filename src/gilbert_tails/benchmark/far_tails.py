@@ -71,7 +71,7 @@ def _random_question(rng: Rng) -> tuple[str, Row]:
             ask("forest", **model).model,
         )
         graphs = (
-            (size, law.space.pairs(law.space.uniform_points(rng, size))) for size in law.count.draw(rng, 50).tolist()
+            (size, law.space.pairs(law.space.random_points(rng, size))) for size in law.count.draw(rng, 50).tolist()
         )
         roots, sign = np.sqrt([value_of(statistic, *graph) for graph in graphs]), rng.choice([-1, 1])
         level = round(max(roots.mean() + sign * max(roots.std(), 0.1) * rng.uniform(5, 10), 0) ** 2)

@@ -37,6 +37,7 @@ def _common(question: Question, seed: int, log_value: float, doubts: list[Doubt]
         "radius": model.radius,
         "points": model.points,
         "boundary": model.boundary,
+        **model.names,
         "seed": seed,
         "estimate": math.exp(log_value) if log_value >= _LOG_TINY else 0.0,
         "log10_estimate": _log10(log_value),
@@ -68,9 +69,8 @@ def exactly(question: Question, seed: int) -> Estimate:
     )
 
 
-def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
-    """Clopper and Pearson's."""
-    tail = (1 - CONFIDENCE) / 2
+def binomial_interval(hits: int, trials: int, tail: float = (1 - CONFIDENCE) / 2) -> tuple[float, float]:
+    """Clopper and Pearson's, which misses on each side with at most the chance `tail`."""
     return (
         float(betaincinv(hits, trials - hits + 1, tail)) if hits else 0.0,
         float(betaincinv(hits + 1, trials - hits, 1 - tail)) if hits < trials else 1.0,

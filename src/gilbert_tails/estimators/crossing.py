@@ -40,7 +40,7 @@ class Crossings:
     def last_points(self, rng: Rng, fewest: int, most: int) -> Floats:
         """Those of the last sample. It stops once it is in an upper tail, and those that it still lacks are uniform."""
         points = self._state().grid.points[:most]
-        return np.vstack([points, self.question.model.space.uniform_points(rng, max(fewest - len(points), 0))])
+        return np.vstack([points, self.question.model.space.random_points(rng, max(fewest - len(points), 0))])
 
 
 def crossing_sampler(question: Question, make_proposal: Callable[[], Proposal], **settings: float) -> Sampler:

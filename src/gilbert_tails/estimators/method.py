@@ -53,6 +53,7 @@ class Method:
     takes_gamma: bool = False
     bounded: bool = False  # No sample exceeds 1.
     draws_graphs: bool = False  # Its samplers have `draw_graph`.
+    anywhere: bool = False  # It also serves a region or a density.
 
 
 def plain_work(question: Question) -> float:
@@ -60,7 +61,7 @@ def plain_work(question: Question) -> float:
     model, statistic = question.model, question.definition
     degree = 2 * model.mean_edges / (model.mean_points or 1)
     points = question.capacity if statistic.grows and not question.lower else model.mean_points + 10
-    return _POINT_WORK * max(points, 1) * (1 + degree / 10) * statistic.cost
+    return (_POINT_WORK + model.space.draw_work) * max(points, 1) * (1 + degree / 10) * statistic.cost
 
 
 def times_plain_work(factor: float) -> Callable[[Question], float]:

@@ -19,6 +19,7 @@ from gilbert_tails.statistics.statistic import Cause
 
 NOTHING, SLAB = 0, -1  # These stand among the sizes, for the plans that plant no local group.
 _COMPONENT_SIZES = 16  # Uniform points in a cube are hardly ever connected in larger numbers.
+_HOPELESS = 10  # A cut that is e**10 times rarer than an isolated point is left to plain sampling.
 _PRIOR_SHARE = 0.3  # of the samples follow the first guess, so a misled pilot run costs at most a factor of 3.3.
 # The cubes that a component is drawn from: a quarter to four times its typical half-width, and one that holds any
 # component. Their chances are a bell over the logarithm, with a floor that bounds the weights.
@@ -74,13 +75,23 @@ def _star_or_clique_sizes(model: Model, cause: Cause) -> tuple[Counts, Floats]:
     return sizes, (weights / weights.sum(axis=1, keepdims=True)).sum(axis=0)
 
 
+def _log_ways_to_cut(model: Model) -> float:
+    """Each cut must clear a length of 1. It can lie at any point, and be ragged in some dozens of ways."""
+    return math.log(50 * model.mean_points + 1)
+
+
 def _slab_share(model: Model) -> float:
     """The weight of slabs beside that of all components, from how their chance compares with an isolated point's."""
     space = model.space
-    # Each cut must clear a length of 1. It can lie at any point, and be ragged in some dozens of ways.
-    slab_cost = space.cuts * (model.mean_points / space.length - math.log(50 * model.mean_points + 1))
+    slab_cost = space.cuts * (model.mean_points / space.length - _log_ways_to_cut(model))
     handicap = slab_cost - model.density * space.whole_ball / 2**space.corner_faces  # in the log of the chance
-    return 0.0 if handicap > 10 or model.count.most < 2 * space.cuts else 0.1 if handicap > 3 else 1.0
+    is_out = handicap > _HOPELESS or model.count.most < 2 * space.cuts or not space.is_box
+    return 0.0 if is_out else 0.1 if handicap > 3 else 1.0
+
+
+def misses_a_cut(model: Model) -> bool:
+    """Whether a neck of a region may be cut about as easily as a point on its boundary is cut off."""
+    return model.space.has_neck(model.space.whole_ball / 2 + (_HOPELESS + _log_ways_to_cut(model)) / model.density)
 
 
 def classes(model: Model, cause: Cause) -> Classes:

@@ -28,7 +28,8 @@ NAMES = (AUTO, *METHODS)
 
 def form_for(question: Question, method: str) -> Question | None:
     """The way to state the event that the method serves best."""
-    return min(filter(METHODS[method].supports, forms(question)), key=METHODS[method].detour, default=None)
+    served = forms(question) if question.model.space.is_box or METHODS[method].anywhere else ()
+    return min(filter(METHODS[method].supports, served), key=METHODS[method].detour, default=None)
 
 
 def is_certain(question: Question) -> bool:
@@ -48,8 +49,9 @@ def check(question: Question, method: str, gamma: float | None) -> None:
         return
     if method != AUTO and not form_for(question, method):
         others = (name for name in METHODS if form_for(question, name))
+        needs = METHODS[method].needs if question.model.space.is_box or METHODS[method].anywhere else "a plain box"
         raise InputError(
-            f"{method} does not apply to '{question.event.text}' in this model: it needs {METHODS[method].needs}. "
+            f"{method} does not apply to '{question.event.text}' in this model: it needs {needs}. "
             f"Use one of: {', '.join([AUTO, *others])}"
         )
     if not is_exact(question, method):

@@ -74,7 +74,7 @@ class Layout:
         cls, fields, words = type(struct), {}, list[int]()
         variables = {name: each.start for name in dir(cls) if isinstance(each := getattr(cls, name), structs.Variable)}
         for name, value in (vars(struct) | variables).items():
-            if not isinstance(getattr(cls, name, None), property | functools.cached_property):
+            if name[0] != "_" and not isinstance(getattr(cls, name, None), property | functools.cached_property):
                 kind, part = _words(value)
                 fields[name] = kind, len(words)
                 words += part

@@ -28,6 +28,7 @@ class Struct:
 
     There, its attributes are constants: numbers, tuples of numbers, arrays and other structs. What changes is the
     content of an array, or a `Variable`. Negative indices and `super()` do not work, and nothing can be allocated.
+    An attribute whose name starts with an underscore is for Python alone.
     """
 
     @property

@@ -42,7 +42,7 @@ class Chain(Family):
                 logs[count] = 0.0 if count > start or (count == 0 and route) else -math.inf
             settled = state.statistic.grows and holds and not self.lower and count >= start
             if count < route and not settled and not grid.stopped():
-                state.add(count, grid.space.uniform_point(rng))
+                state.add(count, grid.space.random_point(rng))
         while 0 < start < grid.count:
             state.remove(grid.count - 1, False)
         return log_weight
@@ -67,7 +67,7 @@ class Chain(Family):
             length += 1
             index, steps, value = int(rng.random() * count), rng.random() < _STEP_SHARE, state.value
             if rising or not steps:
-                target = space.uniform_point(rng)
+                target = space.random_point(rng)
             # Going up, a point jumps only to a place with room for one more, which the way back has too.
             success = rising and self._has_room(target)
             lifted = count > 0 and (success or steps or not rising)
@@ -85,7 +85,7 @@ class Chain(Family):
                     target = space.random_step(rng, grid.point(index), (0.1 + 0.9 * rng.random()) ** 2)
                 self._move(index, target, value, rising and not steps)
             accepted_back_steps += state.statistic.grows or count == self.first or self._steps_back(rng)
-        grid.work += _TRY_WORK * length
+        grid.work += (_TRY_WORK + 2 * space.draw_work) * length
 
         self._undo_moves()
         if successes and rising:
@@ -117,7 +117,7 @@ class Chain(Family):
         """Whether a random step towards the start would keep the event. For a statistic that grows, it always does."""
         state, count, value = self.state, self.state.grid.count, self.state.value
         if self.first:
-            return self._has_room(state.grid.space.uniform_point(rng))
+            return self._has_room(state.grid.space.random_point(rng))
         index = int(rng.random() * count)
         state.remove(index, False)
         holds = self._holds(count - 1, state.value)

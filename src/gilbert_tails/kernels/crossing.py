@@ -13,7 +13,7 @@ _SAMPLE_WORK = 20  # to begin a sample and to sum it up
 
 
 class Proposal(Struct):
-    """The law of the next point, given those so far. This one is uniform, and the base of all others."""
+    """The law of the next point, given those so far. This one is the model's, and the base of all others."""
 
     point_work = 0  # to draw a point, beyond what a uniform one takes
 
@@ -23,7 +23,7 @@ class Proposal(Struct):
     @inline
     def draw(self, rng: Rng, grid: Grid, value: int) -> tuple[Point, int]:
         """The next point and its degree."""
-        point = grid.space.uniform_point(rng)
+        point = grid.space.random_point(rng)
         return point, grid.degree_at(point)
 
     @inline
@@ -54,7 +54,7 @@ class Proposal(Struct):
                 if state.value > limit:
                     break
                 self.observe(state, index, degree)
-            grid.work += _SAMPLE_WORK + grid.count * (grid.count_work + self.point_work)
+            grid.work += _SAMPLE_WORK + grid.count * (grid.count_work + self.point_work + grid.space.draw_work)
             outcome = outcomes[sample]
             outcome.crossing, outcome.value = grid.count + (state.value <= limit), state.value
             outcome.log_weight = self.weigh(grid, log_tail[outcome.crossing])

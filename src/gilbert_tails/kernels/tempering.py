@@ -1,7 +1,7 @@
 """The tempering loop: Metropolis moves under a law that favours the graphs near an event.
 
 Beside the model's law, a graph has the density exp(pull * gathered - penalty * miss). Its miss is the square of its
-distance from the event. `gathered` counts its points in one cube, whose centre is uniform and moves too.
+distance from the event. `gathered` counts its points in one cube, whose centre is a random point and moves too.
 """
 
 import math
@@ -59,11 +59,11 @@ class Tempering(Family):
         if points < 0:
             return 0.0
         state.clear()
-        grid.store(self.centre, space.uniform_point(rng))
+        grid.store(self.centre, space.random_point(rng))
         while grid.count < min(points, self.room) and not grid.stopped():
-            point = space.uniform_point(rng)
+            point = space.random_point(rng)
             if rng.random() * (1 + lift) < lift:
-                point = space.point_around(point, grid.point(self.centre), CUBE_REACH)
+                point = space.point_around(space.uniform_point(rng), grid.point(self.centre), CUBE_REACH)
             state.add(grid.count, point)
         grid.work += _MOVE_WORK * points
         if points > self.room or (route.knots[0, 0] and self._miss(state.value, points)):
@@ -108,16 +108,18 @@ class Tempering(Family):
         return int(self.pull != 0 and grid.space.is_around(point, grid.point(self.centre), CUBE_REACH))
 
     @inline
-    def _density(self, neighbours: int, count: int, cube_volume: float) -> float:
-        """Of a jump, over the uniform one, at a place near so many of `count` points."""
-        return 1 - self.near + self.near * neighbours * self.state.grid.space.volume / (max(count, 1) * cube_volume)
+    def _density(self, point: Point, neighbours: int, count: int, cube_volume: float) -> float:
+        """Of a jump, over the model's, at a place near so many of `count` points. Outside a region it is infinite."""
+        space = self.state.grid.space
+        density = space.density_at(point) if self.near and neighbours else 1.0
+        return 1 - self.near + self.near * neighbours * space.volume / (max(count, 1) * cube_volume * density)
 
     @inline
     def _jump_density(self, point: Point, degree: int, others: int) -> float:
         """Jumps aim at the cube while that pulls, and otherwise at the ball of another point."""
         if self.pull:
-            return self._density(self._in_cube(point), 1, self.cube_volume)
-        return self._density(degree, others, self.state.grid.space.cube_volume)
+            return self._density(point, self._in_cube(point), 1, self.cube_volume)
+        return self._density(point, degree, others, self.state.grid.space.cube_volume)
 
     @inline
     def _log_density(self, point: Point, value: int, count: int) -> float:
@@ -140,7 +142,7 @@ class Tempering(Family):
         others, place, value = count - present, grid.point(index), state.value
         degree = state.remove(index, self.near > 0 and not self.pull) if present else 0
         self.gathered -= present and self._in_cube(place)
-        # For absence, and for the point as it is: the law's density, and that of a jump over the uniform one.
+        # For absence, and for the point as it is: the law's density, and that of a jump over the model's.
         log_absent, absent_aim = -self.penalty * self._miss(state.value, others), self.mean / (others + 1)
         log_density = self._log_density(place, value, count) if present else log_absent
         aim = self._jump_density(place, degree, others) if present else absent_aim
@@ -151,21 +153,21 @@ class Tempering(Family):
             steps = not trades and rng.random() < self.step_share
             if steps:  # Sizes from 0.01 to 1 serve loose and tight configurations alike.
                 target = space.random_step(rng, place, (0.1 + 0.9 * rng.random()) ** 2)
+            elif self.near and rng.random() < self.near:
+                other = int(rng.random() * others)
+                near = grid.point(self.centre if self.pull else other + (other >= index and others > 0))
+                target = space.point_around(space.uniform_point(rng), near, CUBE_REACH if self.pull else 1.0)
+                if not (self.pull or (others and space.joined(target, near))):
+                    continue
             else:
-                target = space.uniform_point(rng)
-                if self.near and rng.random() < self.near:
-                    other = int(rng.random() * others)
-                    near = grid.point(self.centre if self.pull else other + (other >= index and others > 0))
-                    target = space.point_around(target, near, CUBE_REACH if self.pull else 1.0)
-                    if not (self.pull or (others and space.joined(target, near))):
-                        continue
+                target = space.random_point(rng)
             degree = state.look(target)
             new_value, new_aim = state.value_with(degree), self._jump_density(target, degree, others)
             new_log = self._log_density(target, new_value, others + 1)
             if rng.random() * (aim if steps else new_aim) < aim * math.exp(new_log - log_density):
                 present, place, value, log_density, aim = True, target, new_value, new_log, new_aim
 
-        grid.work += _MOVE_WORK + _TRY_WORK * _TRIES * (not trades)
+        grid.work += _MOVE_WORK + (_TRY_WORK + 2 * space.draw_work) * _TRIES * (not trades)
         if present:
             self.gathered += self._in_cube(place)
             grid.store(index, place)
@@ -181,16 +183,17 @@ class Tempering(Family):
             inside += grid.space.is_around(grid.point(index), centre, CUBE_REACH)
             near += grid.space.is_around(centre, grid.point(index), CUBE_REACH)
         grid.work += grid.count // 2
-        return inside, self._density(near, grid.count, self.cube_volume)
+        return inside, self._density(centre, near, grid.count, self.cube_volume)
 
     def _move_cube(self, rng: Rng) -> None:
         grid, space = self.state.grid, self.state.grid.space
         centre, steps = grid.point(self.centre), rng.random() < 0.5
-        target = space.random_step(rng, centre, 0.3 * rng.random() ** 2) if steps else space.uniform_point(rng)
+        target = space.random_step(rng, centre, 0.3 * rng.random() ** 2) if steps else space.random_point(rng)
         if not steps and rng.random() < self.near:
             if not grid.count:
                 return
-            target = space.point_around(target, grid.point(int(rng.random() * grid.count)), CUBE_REACH)
+            near = grid.point(int(rng.random() * grid.count))
+            target = space.point_around(space.uniform_point(rng), near, CUBE_REACH)
         inside, density = self._around(target)
         ratio = 1.0 if steps else self._around(centre)[1] / density
         if rng.random() < ratio * math.exp(self.pull * (inside - self.gathered)):

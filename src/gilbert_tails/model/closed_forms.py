@@ -132,7 +132,7 @@ def _log_probability_as_stated(question: Question) -> float | None:
     if question.model.space.complete:
         return _log_in_complete_graph(question)
     form = _IN_ONE_DIMENSION.get(question.statistic)
-    return form(question) if form and question.model.dimension == 1 else None
+    return form(question) if form and question.model.is_line else None
 
 
 @functools.lru_cache(maxsize=1024)

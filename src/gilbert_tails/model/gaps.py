@@ -80,7 +80,7 @@ def log_by_gaps(question: Question) -> float | None:
     model, limit, lower, statistic = question.model, question.limit, question.lower, question.statistic
     if statistic == "min_degree" and limit == 0:
         statistic, lower = "isolated", not lower
-    if model.dimension > 1 or statistic not in ("isolated", "components", "largest_component"):
+    if not model.is_line or statistic not in ("isolated", "components", "largest_component"):
         return None
     length, closed, law = model.space.volume, model.space.periodic, model.count
     most = law.most if not law.varies else max(law.beyond(-250.0), question.fewest_points + 100)

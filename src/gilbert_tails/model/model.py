@@ -1,4 +1,4 @@
-"""The model: uniform points in a window, with an edge between points at most a radius apart."""
+"""The model: random points in a window or a region, with an edge between points at most a radius apart."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gilbert_tails.errors import InputError
 from gilbert_tails.model.counts import Count, Fixed, Poisson
+from gilbert_tails.model.ground import Ground
 from gilbert_tails.spaces.box import GRID_AXES, Box
 from gilbert_tails.spaces.torus import Torus
 from gilbert_tails.values import show, show_window
@@ -29,14 +30,17 @@ class Model:
     radius: float = 1.0
     points: int | None = None
     boundary: str = OPEN
+    ground: Ground | None = None
 
     def __post_init__(self) -> None:
+        if self.ground and self.boundary != OPEN:
+            raise InputError("a region or a density has an open boundary, and cannot be a torus")
         if (self.intensity is None) == (self.points is None):
             raise InputError(
                 "give either intensity (for a Poisson number of points) or points (for a fixed number)"
                 + ("" if self.points is None else ", not both")
             )
-        if not all(1 / MAX_SIDE <= side <= MAX_SIDE for side in self.space.sides):
+        if not all(1 / MAX_SIDE <= side <= MAX_SIDE for side in np.divide(self.window, self.radius)):
             raise InputError(
                 f"each side of the window {show_window(self.window)} must be "
                 f"between {1 / MAX_SIDE:g} and {MAX_SIDE:g} times the radius {self.radius:g}"
@@ -49,7 +53,8 @@ class Model:
 
     @cached_property
     def space(self) -> Box:
-        return SPACES[self.boundary](tuple(self.window[axis] / self.radius for axis in self._axes))
+        sides = tuple(self.window[axis] / self.radius for axis in self._axes)
+        return self.ground.space(sides, self.radius) if self.ground else SPACES[self.boundary](sides)
 
     @property
     def _axes(self) -> list[int]:
@@ -57,6 +62,8 @@ class Model:
 
         Grids divide the first few, which must be the longest. Their rows run along the last of those.
         """
+        if self.ground:
+            return [*range(self.dimension)]
         longest_first = sorted(range(self.dimension), key=lambda axis: (self.window[axis], axis), reverse=True)
         return longest_first[:GRID_AXES][::-1] + longest_first[GRID_AXES:]
 
@@ -83,14 +90,25 @@ class Model:
         """The law of the number of points."""
         if self.intensity is None:
             return Fixed(self.points or 0)
-        return Poisson(self.intensity * math.prod(self.window))
+        return Poisson(self.intensity * (self.ground.volume if self.ground else math.prod(self.window)))
 
     @property
     def identity(self) -> str:
         """Random streams derive from this text, so a change to it changes results."""
         count = f"n={self.points}" if self.intensity is None else show(self.intensity)
         boundary = "" if self.boundary == OPEN else f" {self.boundary}"
-        return f"{show_window(self.window)} {count} {show(self.radius)}{boundary}"
+        ground = f" {self.ground.digest}" if self.ground else ""
+        return f"{show_window(self.window)} {count} {show(self.radius)}{boundary}{ground}"
+
+    @property
+    def names(self) -> dict[str, str | None]:
+        """What results call the region and the density."""
+        return {key: getattr(self.ground, key, None) for key in ("region", "density")}
+
+    @property
+    def is_line(self) -> bool:
+        """Or a circle, with uniform points."""
+        return self.dimension == 1 and self.space.is_box
 
     @property
     def dimension(self) -> int:
@@ -107,5 +125,11 @@ class Model:
 
     @property
     def mean_edges(self) -> float:
-        """The exact expected number of edges, boundary included."""
+        """The expected number of edges, boundary included. It is exact in a box, and otherwise fit only to steer."""
         return self.count.ordered_pairs * self.space.pair_chance / 2
+
+    @property
+    def precise_mean(self) -> tuple[float, float]:
+        """That for users, with its standard error."""
+        chance, error = self.space.pair_estimate
+        return self.count.ordered_pairs * chance / 2, self.count.ordered_pairs * error / 2

@@ -13,10 +13,12 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError
 from gilbert_tails.model.counts import UNBOUNDED
 from gilbert_tails.model.events import Event, parse_event
+from gilbert_tails.model.ground import Ground
 from gilbert_tails.model.model import MAX_POINTS, OPEN, SPACES, Model
 from gilbert_tails.statistics.statistic import Statistic
 
 MAX_EDGES = 10**9
+MEAN_TOLERANCE = 1e-3  # relative, in a region or with a density
 _LOG_NEGLIGIBLE = -60 * math.log(2)  # A share of the answer that a double cannot show.
 
 
@@ -40,7 +42,13 @@ class Question:
     @cached_property
     def limit(self) -> int:
         """The event is `statistic <= limit` in the lower tail and `statistic > limit` in the upper."""
-        return self.event.limit(self.model.mean_edges if self.event.of_mean else 0.0)
+        mean, error = self.model.precise_mean if self.event.of_mean else (0.0, 0.0)
+        if 4 * error > MEAN_TOLERANCE * mean:
+            raise InputError(
+                f"the points gather in so many small spots that 'mean' cannot be found to {MEAN_TOLERANCE:.1%}: "
+                f"give the level as a number. The mean is about {mean:.3g}"
+            )
+        return self.event.limit(mean)
 
     @property
     def identity(self) -> str:
@@ -94,7 +102,7 @@ class Question:
                 _log_any_of(regions, count.log_in_part(self.fewest_points, volume / space.volume))
                 for regions, volume in space.clique_regions
             )
-        if definition.grows:
+        if definition.grows and space.remote_share:
             # It counts pairs that are not joined, and two remote boxes hold enough of them.
             return count.log_in_two_parts(math.isqrt(self.limit) + 1, space.remote_share)
         if definition.rises_with_edges:
@@ -110,7 +118,7 @@ class Question:
         count = self.model.count
         if (self.lower and self.definition.grows) or self.log_lower_bound == -math.inf:
             # Further points only make such an event rarer, so their own chance is all that matters.
-            log_scale = 0.0
+            log_scale = math.log(1e-308) if self.definition.grows and not self.lower else 0.0
         else:
             log_scale = self.log_lower_bound
         enough = count.beyond(log_scale + _LOG_NEGLIGIBLE)
@@ -155,13 +163,15 @@ def ask(
     radius: object = 1.0,
     points: object = None,
     boundary: object = OPEN,
+    ground: Ground | None = None,
 ) -> Question:
     """A question from values as a user typed them."""
     model = Model(
-        values.window(window),
+        ground.window if ground else values.window(window),
         None if intensity is None else values.positive(intensity, "intensity"),
         values.positive(radius, "radius"),
         None if points is None else values.whole(points, "points", 0, MAX_POINTS),
         values.choice(boundary, "boundary", SPACES),
+        ground,
     )
     return Question(model, parse_event(event))

@@ -16,6 +16,13 @@ _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([ '’{other}])\d{{3}}(?:\1\d{{3}})*(?:[{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
+_POINT = re.compile(r"(?:srid=\d+;)?(?:multi)?point ?(z?)(m?) ?\(+([^(),]*)\)+", re.IGNORECASE)
+
+
+def point_in(cell: str) -> list[str] | None:
+    """The coordinates of a point in WKT, without its measure."""
+    match = _POINT.fullmatch(cell.strip())
+    return match and match[3].split()[: 2 if match[2] and not match[1] else 3]
 
 
 def number(cell: str, mark: str) -> Decimal | None:
@@ -33,6 +40,10 @@ def number(cell: str, mark: str) -> Decimal | None:
 
 def is_number(cell: str) -> bool:
     return number(cell, ".") is not None or number(cell, ",") is not None
+
+
+def is_datum(cell: str) -> bool:
+    return is_number(cell) or bool(point_in(cell))
 
 
 def words(name: str) -> list[str]:

@@ -1,19 +1,20 @@
 """Read a file of points as people save it. Every line becomes a row, a note or an error."""
 
 import csv
-import io
 import itertools
 import re
 import statistics
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from gilbert_tails import values
 from gilbert_tails.doubts import Doubt
 from gilbert_tails.errors import InputError
-from gilbert_tails.patterns.cells import MISSING, axis_named, is_number, words
-from gilbert_tails.patterns.table import MAX_POINTS, Table, from_memory, listed
+from gilbert_tails.patterns.cells import MISSING, axis_named, is_datum, words
+from gilbert_tails.patterns.formats import read_geojson, read_parquet, read_workbook
+from gilbert_tails.patterns.table import MAX_POINTS, Table, listed
 from gilbert_tails.text import decode, read_bytes
 
 MAX_BYTES = 100 * 2**20
@@ -30,13 +31,19 @@ class _Row(NamedTuple):
 def read_table(path: Path, dimension: int, columns: Sequence[str] | None, decimal_mark: str | None) -> Table:
     data = read_bytes(path, MAX_BYTES)
     if data.startswith(b"PAR1"):
-        return _read_parquet(data, path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError(f"{path} is a workbook or an archive: save the table as CSV")
+        return read_parquet(data, path)
+    if data.startswith(b"PK\x03\x04"):
+        cells, doubts = read_workbook(data, path)
+        table = _tabulate([_Row(*row) for row in enumerate(cells, 1)], path, "\t", dimension, columns or [])
+        return replace(table, row_word="row", doubts=table.doubts + doubts)
+    if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise InputError(f"{path} is an old workbook or an archive: save the table as CSV or xlsx")
     # Digits are the same in all code pages, so a wrong guess cannot change a coordinate.
     text = decode(data, path, "cp1252").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path} is neither text nor parquet: save the table as CSV")
+    if re.match(r'\s*\{\s*"', text):
+        return read_geojson(text, path)
     lines = text.split("\n")
     delimiter = _delimiter(lines, dimension, decimal_mark)
     try:
@@ -46,19 +53,6 @@ def read_table(path: Path, dimension: int, columns: Sequence[str] | None, decima
     return _tabulate(rows, path, delimiter, dimension, columns or [])
 
 
-def _read_parquet(data: bytes, path: Path) -> Table:
-    import pyarrow
-    import pyarrow.parquet
-
-    try:
-        file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
-        if file.metadata.num_rows > MAX_POINTS:
-            raise InputError(f"{path} has more rows than the limit of {MAX_POINTS:,} points")
-        return from_memory(file.read().to_pandas(), str(path))
-    except (pyarrow.ArrowException, OSError) as error:
-        raise InputError(f"{path} is a damaged parquet file: {error}") from None
-
-
 def _split(lines: Iterable[str], delimiter: str) -> Any:
     if delimiter == " ":
         lines = (" ".join(line.split()) for line in lines)
@@ -66,13 +60,13 @@ def _split(lines: Iterable[str], delimiter: str) -> Any:
 
 
 def _numbers_in(line: str, delimiter: str) -> int:
-    return sum(map(is_number, next(_split([line[:10_000]], delimiter), [])))
+    return sum(map(is_datum, next(_split([line[:10_000]], delimiter), [])))
 
 
 def _delimiter(lines: list[str], dimension: int, decimal_mark: str | None) -> str:
     """The one that gives the most numbers. Judging by the last lines keeps a long preamble out of it."""
     sample = list(itertools.islice(filter(str.strip, reversed(lines)), _SAMPLED_LINES))
-    if dimension == 1 and all(is_number(line) or "," not in line for line in sample):
+    if dimension == 1 and all(is_datum(line) or "," not in line for line in sample):
         # `0,35` is one number if the user says so, or if the header names a single column.
         first = next(filter(str.strip, lines), "")
         one_name = "," not in first and axis_named(first) == 0 and len(words(first)) == 1
@@ -89,14 +83,14 @@ def _rows(lines: list[str], delimiter: str, path: Path) -> Iterator[_Row]:
     for cells in reader:
         first, done = done, reader.line_num
         # An unclosed quotation mark would swallow the rows after it into one cell.
-        if any(_numbers_in(line, delimiter) >= max(sum(map(is_number, cells)), 1) for line in lines[first + 1 : done]):
+        if any(_numbers_in(line, delimiter) >= max(sum(map(is_datum, cells)), 1) for line in lines[first + 1 : done]):
             raise InputError(f"{path}, line {first + 1}: a quotation mark opens here and is not closed on this line")
         if lines[first].strip():
             yield _Row(first + 1, tuple(map(str.strip, cells)))
 
 
 def _is_comment(row: _Row) -> bool:
-    return row.cells[0].startswith("# ") or (row.cells[0] == "#" and not any(map(is_number, row.cells[1:2])))
+    return row.cells[0].startswith("# ") or (row.cells[0] == "#" and not any(map(is_datum, row.cells[1:2])))
 
 
 def _filled(cells: Sequence[str]) -> int:
@@ -106,10 +100,10 @@ def _filled(cells: Sequence[str]) -> int:
 
 def _could_be_point(row: _Row, typical: _Row) -> bool:
     """Whether the row has a number, or only gaps, in the columns where a typical row has numbers."""
-    cells = [cell for cell, other in zip(row.cells, typical.cells, strict=False) if is_number(other)]
+    cells = [cell for cell, other in zip(row.cells, typical.cells, strict=False) if is_datum(other)]
     if _is_comment(row) or not cells:
         return False
-    return any(map(is_number, cells)) or all(values.plain(cell) in MISSING for cell in cells)
+    return any(map(is_datum, cells)) or all(values.plain(cell) in MISSING for cell in cells)
 
 
 def _find_header(rows: list[_Row], typical: _Row, dimension: int, columns: Sequence[str]) -> tuple[int | None, int]:
@@ -118,7 +112,7 @@ def _find_header(rows: list[_Row], typical: _Row, dimension: int, columns: Seque
     wanted = {values.plain(name) for name in columns}
     width = _filled(typical.cells)
     for index, row in enumerate(start):
-        if sum(map(is_number, row.cells)) >= sum(map(is_number, typical.cells)) and _could_be_point(row, typical):
+        if sum(map(is_datum, row.cells)) >= sum(map(is_datum, typical.cells)) and _could_be_point(row, typical):
             break
         axes = {axis_named(cell) for cell in row.cells}
         named = wanted <= set(map(values.plain, row.cells)) if wanted else axes >= set(range(dimension))
@@ -132,10 +126,10 @@ def _find_header(rows: list[_Row], typical: _Row, dimension: int, columns: Seque
 
 def _tabulate(every_row: list[_Row], path: Path, delimiter: str, dimension: int, columns: Sequence[str]) -> Table:
     rows = [row for row in every_row if any(row.cells)]
-    with_numbers = [row for row in rows[-_SAMPLED_LINES:] if any(map(is_number, row.cells))]
+    with_numbers = [row for row in rows[-_SAMPLED_LINES:] if any(map(is_datum, row.cells))]
     if not with_numbers:
         raise InputError(f"{path} holds no numbers: expected a row of coordinates for each point")
-    typical = sorted(with_numbers, key=lambda row: sum(map(is_number, row.cells)))[len(with_numbers) // 2]
+    typical = sorted(with_numbers, key=lambda row: sum(map(is_datum, row.cells)))[len(with_numbers) // 2]
     header, first = _find_header(rows, typical, dimension, columns)
     points = [row for row in rows[first:] if not _is_comment(row)]
     names = None if header is None else _names(rows[header], points, delimiter)
@@ -153,7 +147,10 @@ def _tabulate(every_row: list[_Row], path: Path, delimiter: str, dimension: int,
     def column(index: int) -> list[str]:
         return [row.cells[index] if index < len(row.cells) else "" for row in points]
 
-    return Table(str(path), names, width, column, [row.line for row in points], "line", notes, doubts)
+    def first_cell(index: int) -> str:
+        return "".join(points[0].cells[index : index + 1])
+
+    return Table(str(path), names, width, column, first_cell, [row.line for row in points], "line", notes, doubts)
 
 
 def _names(header: _Row, points: list[_Row], delimiter: str) -> list[str]:

@@ -11,6 +11,7 @@ from gilbert_tails import interrupts
 from gilbert_tails.errors import InputError
 from gilbert_tails.model.model import Model
 from gilbert_tails.patterns.pattern import EXACT, Pattern, as_decimal, float_noise
+from gilbert_tails.spaces.box import Box
 from gilbert_tails.statistics.graph import ListedGraph
 from gilbert_tails.statistics.registry import STATISTICS, aliases
 
@@ -30,7 +31,7 @@ def check_size(pattern: Pattern, model: Model) -> None:
 
 def observed_edges(pattern: Pattern, radius: float, boundary: str) -> tuple[Pairs, Pairs]:
     """Those with the pairs that are exactly a radius apart, and those without them."""
-    model, reach = Model(pattern.window, None, radius, len(pattern.points), boundary), as_decimal(radius)
+    model, reach = pattern.model(radius, boundary), as_decimal(radius)
     noise = min(pattern.noise + float_noise([reach]), reach * Decimal("1e-6"))
     # Doubles settle every pair but those within this distance of the radius.
     doubt = float(noise) + 1e-14 * (radius + max(pattern.window))
@@ -50,6 +51,16 @@ def observed_edges(pattern: Pattern, radius: float, boundary: str) -> tuple[Pair
             joined[start + close] = squares <= (reach + noise) ** 2
             closer[start + close] = squares < (reach - noise) ** 2
     return pairs[joined], pairs[closer]
+
+
+def values_at(statistic: str, space: Box, points: NDArray[np.float64], radii: NDArray[np.float64]) -> list[int]:
+    """For radii up to 1."""
+    if statistic == "edges":
+        tree = space.tree(points)
+        return [*(tree.count_neighbors(tree, radii) - len(points)) // 2]
+    pairs = space.pairs(points)
+    lengths = np.linalg.norm(space.shortest(abs(np.subtract(*points[pairs.T])), np.array(space.sides)), axis=1)
+    return [value_of(statistic, len(points), pairs[lengths <= radius]) for radius in radii]
 
 
 def value_of(statistic: str, points: int, pairs: Pairs) -> int:

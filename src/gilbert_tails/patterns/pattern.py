@@ -6,7 +6,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
@@ -18,9 +18,12 @@ from numpy.typing import NDArray
 from gilbert_tails import values
 from gilbert_tails.doubts import Doubt
 from gilbert_tails.errors import InputError
+from gilbert_tails.model.ground import Ground
+from gilbert_tails.model.model import Model
 from gilbert_tails.patterns.cells import AXES, DECIMAL_MARKS, MISSING, number
+from gilbert_tails.patterns.columns import choose_columns, column_called, groups, names_degrees, pooling
 from gilbert_tails.patterns.files import read_table
-from gilbert_tails.patterns.table import Table, choose_columns, from_memory
+from gilbert_tails.patterns.table import Table, from_memory, listed
 
 Decimals = NDArray[np.object_]
 # Sums and products are not rounded under this context.
@@ -36,6 +39,13 @@ class Pattern:
     description: str  # what was read
     notes: list[str]  # about lines that hold no point
     doubts: list[Doubt]
+    ground: Ground | None
+    in_degrees: bool  # as the file says
+    group: str | None = None
+
+    def model(self, radius: float, boundary: str) -> Model:
+        """As many random points in the same place."""
+        return Model(self.window, None, radius, len(self.exact), boundary, self.ground)
 
     @cached_property
     def points(self) -> NDArray[np.float64]:
@@ -57,19 +67,33 @@ def float_noise(numbers: Iterable[Decimal]) -> Decimal:
     return max(computed, default=Decimal(0)) * Decimal("1e-15")
 
 
-def load_pattern(coordinates: Any, window: object, origin: object, columns: object, decimal_mark: object) -> Pattern:
-    """A pattern from a file or from memory, with the other arguments as a user typed them."""
-    sides = values.window(window)
+def load_patterns(
+    coordinates: Any,
+    window: object = None,
+    origin: object = None,
+    columns: object = None,
+    decimal_mark: object = None,
+    ground: Ground | None = None,
+    by: object = None,
+) -> list[Pattern]:
+    """From a file or from memory, with the other arguments as a user typed them. There is one for each group."""
+    sides, polygon = (ground.window, ground.polygon) if ground else (values.window(window), None)
     if len(sides) > len(AXES):
         raise InputError(f"points have 1 to {len(AXES)} coordinates, but the window has {len(sides)} sides")
-    corner = read_origin(origin, len(sides))
+    if polygon and origin is not None:
+        raise InputError("a region has its own coordinates, so give no origin")
+    corner = tuple(map(as_decimal, polygon.bounds[:2])) if polygon else read_origin(origin, len(sides))
     wanted = None if columns is None else _items(columns)
     mark = None if decimal_mark is None else DECIMAL_MARKS[values.choice(decimal_mark, "decimal", DECIMAL_MARKS)]
     if isinstance(coordinates, str | os.PathLike):
         table = read_table(Path(coordinates), len(sides), wanted, mark)
     else:
         table = from_memory(coordinates)
-    chosen = choose_columns(table, len(sides), wanted)
+    splitter = None if by is None else column_called(table, str(by), "--by")
+    table, chosen = choose_columns(table, len(sides), wanted, splitter)
+    if len(chosen) < len(sides) and ground:
+        raise InputError(f"{table.source}: all points have the same z, so give a window and a density for the plane")
+    sides, corner = sides[: len(chosen)], corner[: len(chosen)]
     with decimal.localcontext(EXACT):
         lengths = np.array([as_decimal(side) for side in sides])
         lowest = np.array(corner)
@@ -79,11 +103,32 @@ def load_pattern(coordinates: Any, window: object, origin: object, columns: obje
         exact = given - lowest
         margin = min(noise, min(lengths) * Decimal("1e-6"))
         outside = np.flatnonzero(((exact < -margin) | (exact > lengths + margin)).any(axis=1))
-        if len(outside):
+        if len(outside) and not polygon:
             raise _outside_error(table, given, outside.tolist(), lowest, highest)
-    names = ", ".join(map(table.name, chosen))
-    description = f"{len(exact):,} points from {table.source} (column{'s' * (len(sides) > 1)} {names})"
-    return Pattern(exact, sides, corner, noise, description, table.notes, table.doubts + _duplicates(table, exact))
+    if ground and len(outside := np.flatnonzero(~ground.holds(exact.astype(float)))):
+        where = " or ".join(["outside the region"] * bool(polygon) + ["where the density is 0"] * bool(ground.density))
+        bounds = ", ".join(
+            f"{axis} from {low:.10g} to {high:.10g}" for axis, low, high in zip(AXES, lowest, highest, strict=False)
+        )
+        raise InputError(
+            f"{table.source}, {table.place(outside.tolist())}: {where}. The first is at "
+            f"({', '.join(map(str, given[outside[0]]))}). The region or the grid spans {bounds}"
+            + ". Row 0 of a density has the lowest y"
+            * bool(ground.density)
+        )
+    parts: dict[Any, list[int]] = {None: [*range(len(exact))]} if splitter is None else groups(table, splitter)
+    names = [table.name(index) for index in chosen]
+    description = f"{len(exact):,} points from {table.source} (column{'s' * (len(sides) > 1)} {', '.join(names)})"
+    lone = [group for group, rows in parts.items() if len(rows) < 2]
+    notes = table.notes + [f"Not tested, with a single point: {listed('group', lone)}."] * bool(lone)
+    doubts = table.doubts + pooling(table, [*chosen, splitter], [*parts.values()])
+    in_degrees = table.in_degrees or any(map(names_degrees, names))
+    whole = Pattern(exact, sides, corner, noise, description, notes, doubts, ground, in_degrees)
+    return [
+        replace(whole, exact=exact[rows], doubts=doubts + _duplicates(table, exact, rows), group=group)
+        for group, rows in parts.items()
+        if len(rows) > 1
+    ]
 
 
 def _items(given: object) -> list[str]:
@@ -166,15 +211,15 @@ def _outside_error(
     )
 
 
-def _duplicates(table: Table, exact: Decimals) -> list[Doubt]:
+def _duplicates(table: Table, exact: Decimals, among: list[int]) -> list[Doubt]:
     rows_at = defaultdict(list)
-    for index, point in enumerate(map(tuple, exact)):
-        rows_at[point].append(index)
-    if len(rows_at) == len(exact):
+    for index in among:
+        rows_at[tuple(exact[index])].append(index)
+    if len(rows_at) == len(among):
         return []
     first = next(rows for rows in rows_at.values() if len(rows) > 1)
     text = (
-        f"Duplicate points: {len(exact) - len(rows_at):,}, first at {table.place(first)}. "
+        f"Duplicate points: {len(among) - len(rows_at):,}, first at {table.place(first)}. "
         "They are kept and count as close pairs, which looks like clustering."
     )
     return [Doubt("duplicates", text)]

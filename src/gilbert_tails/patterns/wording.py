@@ -55,27 +55,35 @@ def text_of(row: Fields, field: str) -> str:
     return notation.with_error(log10, rel_error) if rel_error else notation.power_of_ten(log10, 5)
 
 
-def conclusion(rows: Sequence[Fields], show: Callable[[Fields, str], str] = text_of) -> str:
+def conclusion(rows: Sequence[Fields], has_density: bool = False, show: Callable[[Fields, str], str] = text_of) -> str:
     """One sentence that claims no more than the findings of the rows."""
-    statistic = rows[0]["statistic"]
-    scope = "allowing for both directions" + f" and {len(rows)} radii" * (len(rows) > 1)
+    statistic, null = rows[0]["statistic"], "independent points of this density" if has_density else "uniform points"
+    counts = {word: len({row.get(key) for row in rows}) for key, word in (("radius", "radii"), ("group", "groups"))}
+    *firsts, last = ["both directions", *(f"{count} {word}" for word, count in counts.items() if count > 1)]
+    scope = f"allowing for {', '.join(firsts)}{' and ' * bool(firsts)}{last}"
     end = "; mind the warnings." if any(map(is_warned, rows)) else "."
+
+    def place(row: Fields) -> str:
+        return f"radius {show(row, 'radius')}" + f" in group {row.get('group')}" * bool(row.get("group"))
+
     claims = []
     for side in SIDES:
         if found := [row for row in rows if row["finding"] == side]:
             best, word = min(found, key=lambda row: log10_of(row, "p_overall")), meaning(statistic, side)
             claim = f"are more {word}" if word else f"have a {side}er value of {statistic}"
             evidence = f"p {'<' if best['p_overall_is_bound'] else '='} {show(best, 'p_overall')}"
-            where = f"{', most clearly' * (len(found) > 1)} at radius {show(best, 'radius')}"
-            claims.append(f"{claim} than uniform points{where} ({evidence})")
+            among = f" in {len({row.get('group') for row in found})} of the groups" * (counts["groups"] > 1)
+            claims.append(
+                f"{claim} than {null}{among}{', most clearly' * (len(found) > 1)} at {place(best)} ({evidence})"
+            )
     if claims:
         return f"The points {' and '.join(claims)}, {scope}{end}"
-    if undecided := [show(row, "radius") for row in rows if row["finding"] == "undecided"]:
+    if undecided := [place(row).removeprefix("radius ") for row in rows if row["finding"] == "undecided"]:
         return (
             f"No conclusion: at radius {', '.join(undecided)}, the p-value may lie on either side of the "
             f"{LEVEL:.0%} level, {scope}{end}"
         )
     return (
-        f"The test of {statistic} finds no departure from uniform points at the {LEVEL:.0%} level, {scope}, "
-        f"which does not prove that they are uniform{end}"
+        f"The test of {statistic} finds no departure from {null} at the {LEVEL:.0%} level, {scope}, "
+        f"which does not prove that they are {'independent' if has_density else 'uniform'}{end}"
     )

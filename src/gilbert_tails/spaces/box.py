@@ -19,6 +19,8 @@ _DENSEST_PACKING = {2: math.pi / math.sqrt(12), 3: math.pi / math.sqrt(18)}
 
 class Box(Struct):
     periodic = False
+    is_box = True  # Points are uniform between the sides.
+    peak, draw_work = 1.0, 0  # the largest `density_at`, and what `random_point` costs beyond a uniform one
     seam_bits = 0  # that `seams` may set
     cuts = 1  # So many cuts across the longest axis split the space in two.
 
@@ -40,6 +42,16 @@ class Box(Struct):
         return point
 
     @inline
+    def random_point(self, rng: Rng) -> Point:
+        """By the model's law."""
+        return self.uniform_point(rng)
+
+    @inline
+    def density_at(self, point: Point) -> float:
+        """That of `random_point`, times the volume."""
+        return 1.0
+
+    @inline
     def point_around(self, uniform: Point, centre: Point, reach: float) -> Point:
         """Move a uniform point into a cube that holds all within `reach` of the centre, and has a fixed volume."""
         for axis in range(len(centre)):
@@ -58,10 +70,16 @@ class Box(Struct):
 
     @inline
     def random_step(self, rng: Rng, point: Point, size: float) -> Point:
-        """A step of at most `size` along each axis, which is as likely as the step back."""
+        """A step of at most `size` along each axis, which a random point is as likely to make as the step back."""
+        end = point
         for axis in range(len(point)):
-            point = replaced(point, axis, point[axis] + (2 * rng.random() - 1) * min(size, self.sides[axis]))
-        return self.fold(point)
+            end = replaced(end, axis, point[axis] + (2 * rng.random() - 1) * min(size, self.sides[axis]))
+        end = self.fold(end)
+        return end if self.step_kept(rng, point, end) else point
+
+    @inline
+    def step_kept(self, rng: Rng, start: Point, end: Point) -> bool:
+        return True
 
     @inline
     def fold(self, point: Point) -> Point:
@@ -113,7 +131,7 @@ class Box(Struct):
 
     # Python calls the rest. First, whole sets of points.
 
-    def uniform_points(self, rng: Rng, count: int) -> Floats:
+    def random_points(self, rng: Rng, count: int) -> Floats:
         return np.asarray(rng.random((count, len(self.sides))) * self.sides)
 
     def pairs(self, points: Floats, reach: float = 1.0) -> NDArray[np.intp]:
@@ -165,8 +183,17 @@ class Box(Struct):
 
     @cached_property
     def pair_chance(self) -> float:
-        """The probability that two uniform points are joined."""
+        """The probability that two random points are joined."""
         return 1.0 if self.complete else joined_pairs(self.sides) / self.volume**2
+
+    @property
+    def pair_estimate(self) -> tuple[float, float]:
+        """That, with its standard error. Where it is not exact, this one takes longer and is more precise."""
+        return self.pair_chance, 0.0
+
+    def has_neck(self, width: float) -> bool:
+        """Whether there may be a cut this short, other than across an axis or around a corner."""
+        return False
 
     # Bounds that must hold. From them follows whether an event is certain or impossible.
 

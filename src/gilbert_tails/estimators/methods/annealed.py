@@ -105,4 +105,5 @@ METHOD = Method(
     tuning=times_plain_work(300),
     detour=lambda question: question.limit,  # Few missing edges are far nearer than very many edges.
     has_chains=True,
+    anywhere=True,
 )

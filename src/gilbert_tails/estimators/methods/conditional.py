@@ -11,4 +11,5 @@ METHOD = Method(
     prepare=lambda question, *_: crossing_sampler(question, Proposal),
     bounded=True,
     draws_graphs=True,
+    anywhere=True,
 )

@@ -31,4 +31,4 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     return Sampler(lambda rng, count: log_hits(rng, law.draw(rng, count)), {}, draw_graph, resumes=False)
 
 
-METHOD = Method("nothing", lambda question: True, plain_work, prepare, bounded=True, draws_graphs=True)
+METHOD = Method("nothing", lambda question: True, plain_work, prepare, bounded=True, draws_graphs=True, anywhere=True)

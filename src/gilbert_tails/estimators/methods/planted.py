@@ -84,7 +84,7 @@ class _Planter:
         if len(slabs := np.flatnonzero(planned["size"] == plans.SLAB)):
             planned["slab"][slabs], planned["size"][slabs], log_ratios = plans.slabs(model, rng, len(slabs))
             planned["log_weight"][slabs] += log_ratios
-            firsts[slabs] = space.uniform_points(rng, len(slabs))
+            firsts[slabs] = space.random_points(rng, len(slabs))
             if space.cuts == 1:  # The slab's other end is then a face.
                 firsts[slabs, space.long_axis] = planned["slab"][slabs]
         # Mecke's formula: the expected number of ways to pick the group's points, at their uniform density.
@@ -105,6 +105,7 @@ def _causes(question: Question) -> list[Cause]:
         for cause in question.definition.causes(question.lower, question.limit)
         if 0 < cause.fewest <= question.model.count.most
         and (cause.most if cause.most < math.inf else cause.fewest) <= _LARGEST[cause.shape]
+        and not (cause.shape == "component" and cause.sparse and plans.misses_a_cut(question.model))
     ]
 
 
@@ -137,7 +138,7 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
 
 METHOD = Method(
     needs="an event that one local group of points causes, such as a large degree or clique, a first cycle, "
-    "a low degree or 'not connected'",
+    "a low degree or, with no density and no narrow part of a region, 'not connected'",
     supports=lambda question: bool(_causes(question)) and question.model.dimension <= _MOST_DIMENSIONS,
     work=_work,
     prepare=prepare,
@@ -145,4 +146,5 @@ METHOD = Method(
         _PILOT_ROUNDS * sum(cause.sparse for cause in _causes(question)), 4 * question.model.mean_points
     ),
     draws_graphs=True,
+    anywhere=True,
 )

@@ -15,6 +15,7 @@ from gilbert_tails.model.question import Question
 
 _MISS, _GATHERED = range(2)  # the columns of a trace
 _WALL = 1e3  # a penalty that no move overcomes
+_NO_PULL = 1e-300  # It weighs nothing, but unlike 0 it has the cube's points counted.
 _SCOUTED = 32  # stages at each knot of a route
 _MOST_KNOTS = 400
 _LOG_NEGLIGIBLE = -7.0  # A route with under a thousandth of the answer is left out.
@@ -83,20 +84,31 @@ def _from_bulk(walker: _Walker, pilot: Rng) -> Floats:
     return np.column_stack([penalties, np.zeros(len(penalties))])
 
 
+def _to_clump(walker: _Walker, pilot: Rng) -> list[float]:
+    """Pulls up to one that makes the event all but certain. Only in a box can a chain be drawn under a given pull."""
+    model, wanted, pulls = walker.model, 2.0, [_NO_PULL]
+    while model.space.is_box:
+        lift = wanted / (model.mean_points if model.count.varies else max(model.mean_points - wanted, 0.1))
+        pull = math.log1p(lift / walker.lift(math.log(2)))
+        if all(walker.stay(pilot, _WALL, pull, 1, True)[0, _MISS] == 0 for _ in range(8)) or wanted > walker.room:
+            return [pull]
+        wanted *= 1.15
+    while (trace := walker.stay(pilot, 0.0, pulls[-1], _SCOUTED, len(pulls) == 1))[:, _MISS].any():
+        if len(pulls) == _MOST_KNOTS:
+            break
+        pulls.append(pulls[-1] + 0.5 / max(trace[:, _GATHERED].std(), 1))
+    return pulls
+
+
 def _from_clump(walker: _Walker, pilot: Rng) -> Floats:
     """Knots from a clump that causes the event by itself: the pull on its points falls to 0, within the event."""
-    model, wanted = walker.model, 2.0
-    while True:  # The cube gets ever more points, until the event is all but certain.
-        lift = wanted / (model.mean_points if model.count.varies else max(model.mean_points - wanted, 0.1))
-        pulls = [math.log1p(lift / walker.lift(math.log(2)))]
-        hits = all(walker.stay(pilot, _WALL, pulls[0], 1, True)[0, _MISS] == 0 for _ in range(8))
-        if hits or wanted > walker.room:
-            break
-        wanted *= 1.15
+    rising = _to_clump(walker, pilot)
+    pulls = rising[-1:]
     while pulls[-1] > 0 and len(pulls) < _MOST_KNOTS:
         gathered = walker.stay(pilot, _WALL, pulls[-1], _SCOUTED)[:, _GATHERED]
         pulls.append(max(pulls[-1] - 0.5 / max(gathered.std(), 1), 0.0))
-    return np.column_stack([np.full(len(pulls), _WALL), [*pulls[:-1], 0.0]])
+    before = [] if walker.model.space.is_box else [(0.0, pull) for pull in rising]
+    return np.array([*before, *((_WALL, pull) for pull in [*pulls[:-1], 0.0])])
 
 
 class _Route:
@@ -177,4 +189,5 @@ METHOD = Method(
     prepare=prepare,
     tuning=times_plain_work(2000),
     has_chains=True,
+    anywhere=True,
 )

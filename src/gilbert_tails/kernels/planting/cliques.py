@@ -23,8 +23,8 @@ class Star(Group):
         for size in range(1, plan.size):
             hits = 0
             for _ in range(tries):
-                point = self.zone.try_point(rng)
-                if self.zone.in_balls(point):
+                point, hit = self.zone.try_point(rng)
+                if hit:
                     self.grid.store(size, point)
                     hits += 1
             self.zone.charge(tries)
@@ -65,8 +65,8 @@ class Clique(Group):
         for size in range(1, plan.size):
             volume, total = zone.enclose(size, False), 0.0
             for _ in range(tries):
-                point = zone.try_point(rng)
-                if not zone.in_balls(point):
+                point, hit = zone.try_point(rng)
+                if not hit:
                     continue
                 total += volume
                 if rng.random() * total <= volume:

@@ -58,16 +58,18 @@ class Component(Group):
     def _place_component(self, rng: Rng, plan: Any) -> float:
         """Uniform points in a cube around the first. Among dense points a component is tight, so cubes vary in size."""
         space, first, half_width = self.grid.space, self.grid.point(0), self._half_width(plan, plan.cube)
+        density = 1.0
         for index in range(1, plan.size):
             point = first
             for axis in range(len(point)):
                 low, high = space.clip(axis, first[axis] - half_width, first[axis] + half_width)
                 point = replaced(point, axis, low + (high - low) * rng.random())
             self.grid.store(index, space.fold(point))
-        if not self._is_component(plan.size):
+            density *= space.density_at(self.grid.point(index))
+        if not density or not self._is_component(plan.size):
             return -math.inf
         self.zone.enclose(plan.size, True)
-        return -math.lgamma(plan.size + 1) - self._log_density(plan) if plan.size > 1 else 0.0
+        return math.log(density) - math.lgamma(plan.size + 1) - self._log_density(plan) if plan.size > 1 else 0.0
 
     def _is_component(self, size: int) -> bool:
         """Whether the group is connected and has enough cycles. The bits of `reached` are its members."""

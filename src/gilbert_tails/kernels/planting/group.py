@@ -17,7 +17,7 @@ PLAN = np.dtype(
         ("slab", np.float64),  # the length of space that the group fills, or 0 for a local group
         ("scale", np.float64),  # A small component's cubes have multiples of this half-width,
         ("cube", np.int64),  # and this is the one that it is drawn from.
-        ("others", np.int64),  # uniform points to draw around the group
+        ("others", np.int64),  # random points to draw around the group
         ("log_weight", np.float64),  # The kernel adds its own factors to those of drawing the plan.
     ]
 )
@@ -63,13 +63,13 @@ class Group(Struct):
             left = plan.others
             while (grid.count < plan.size or left) and not grid.stopped():
                 planted = grid.count < plan.size
-                point = grid.point(grid.count) if planted else grid.space.uniform_point(rng)
+                point = grid.point(grid.count) if planted else grid.space.random_point(rng)
                 if not planted and zone.holds(point):
                     left -= not fixed  # A Poisson process loses the point. A fixed count draws it again.
                     continue
                 left -= not planted
                 grid.insert(grid.count, point)
                 self.notice(plan, grid.count - 1)
-            grid.work += 3 * grid.count * grid.count_work + _SAMPLE_WORK
+            grid.work += grid.count * (3 * grid.count_work + grid.space.draw_work) + _SAMPLE_WORK
             found = self.occurrences(plan)
             plan.log_weight -= math.log(found) if found else math.inf

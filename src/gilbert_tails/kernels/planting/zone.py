@@ -18,7 +18,8 @@ _MOST_TRIES = 1e7  # about a tenth of a second
 class Zone(Struct):
     balls = Variable(0)
     union = Variable(False)
-    volume = Variable(0.0)  # of the box
+    everywhere = Variable(False)  # Tries are random points of the whole space, since the box would weigh more.
+    volume = Variable(0.0)  # of the box, times the space's highest density
     closed = Variable(0.0)  # the length of a slab that is closed too, up to the first point along the longest axis
     skipped = Variable(0.0)  # a length along that axis which is left out of the middle of the box
 
@@ -29,7 +30,7 @@ class Zone(Struct):
     def enclose(self, balls: int, union: bool) -> float:
         """Make the zone that of the first `balls` points, and fit the box to it. Returns the box's volume."""
         self.balls, self.union, self.closed, self.skipped = balls, union, 0.0, 0.0
-        first, volume = self.grid.point(0), 1.0
+        first, volume = self.grid.point(0), self.space.peak
         for axis in range(len(first)):
             least = most = 0.0
             # On a torus side of at most 3, two balls can also meet the other way round, so only the first counts.
@@ -40,8 +41,9 @@ class Zone(Struct):
             low, high = self.space.clip(axis, first[axis] + low, first[axis] + high)
             self.corner[axis], self.widths[axis] = low, high - low
             volume *= high - low
-        self.volume = volume
-        return volume
+        self.everywhere = not self.space.is_box and volume > self.space.volume
+        self.volume = self.space.volume if self.everywhere else volume
+        return self.volume
 
     def close_slab(self, length: float) -> None:
         """The box then holds only what the balls reach beyond the slab: a length of 1 at each cut."""
@@ -58,13 +60,19 @@ class Zone(Struct):
         return end[axis] - start[axis] + (self.space.period(axis) if end[axis] < start[axis] else 0.0)
 
     @inline
-    def try_point(self, rng: Rng) -> Point:
+    def try_point(self, rng: Rng) -> tuple[Point, bool]:
+        """A try, and whether it hits. Where the density is below its peak, some tries are let go."""
+        space = self.space
+        if not space.is_box and self.everywhere:
+            point = space.random_point(rng)
+            return point, self.in_balls(point)
         point = self.grid.point(0)
         for axis in range(len(point)):
             share = rng.random()
             skipped = self.skipped if self.space.cuts > 1 and axis == self.space.long_axis and share > 0.5 else 0.0
             point = replaced(point, axis, self.corner[axis] + share * self.widths[axis] + skipped)
-        return self.space.fold(point)
+        point = space.fold(point)
+        return point, self.in_balls(point) and (space.is_box or rng.random() * space.peak < space.density_at(point))
 
     @inline
     def in_balls(self, point: Point) -> bool:
@@ -82,14 +90,14 @@ class Zone(Struct):
         for _ in range(tries):
             if self.grid.stopped():
                 break
-            misses += not self.in_balls(self.try_point(rng))
+            misses += not self.try_point(rng)[1]
         self.charge(tries)
         return misses
 
     @inline
     def charge(self, tries: int) -> None:
         """Count the work of so many tries. One compares its point with about half of the balls."""
-        self.grid.work += tries * self.space.dimension * (4 + self.balls // 2) // 6
+        self.grid.work += tries * self.space.dimension * (4 + self.balls // 2 + 2 * self.space.draw_work) // 6
 
     def log_empty(self, rng: Rng, others: float, fixed: bool) -> float:
         """The logarithm of an unbiased estimate of the chance that no other point lies in the zone.
