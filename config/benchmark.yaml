@@ -72,3 +72,11 @@ random_questions: 100
 annealing:
   - {event: edges <= 0, window: 10x10, intensity: 1}
   - {event: max_degree <= 3, window: 8x8, intensity: 1.5}
+
+# Each also runs in a polygon of the same area.
+polygon:
+  - {method: crude, event: edges < 0.9*mean, window: 20x20, intensity: 2, samples: 1e5}
+  - {method: conditional, event: edges < 0.8*mean, window: 20x20, intensity: 2, samples: 1e5}
+  - {method: planted, event: isolated >= 1, window: 6x6, points: 400, samples: 2e4}
+  - {method: annealed, event: edges <= 0, window: 10x10, points: 60, samples: 400}
+  - {method: tempered, event: isolated <= 0, window: 12x12, points: 40, samples: 400}

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from projects import REPOSITORY, Project
 
-from gilbert_tails import InputError, p_values
+from gilbert_tails import InputError, estimate, p_values
 from gilbert_tails.store.files import short_digest
 from gilbert_tails.study.study import load_study
 
@@ -68,3 +68,50 @@ def test_faults_are_refused_before_any_job(tmp_path, old, new, cause):
     (tmp_path / "study.yaml").write_text(STUDY.replace(old, new))
     with pytest.raises(InputError, match=cause):
         load_study(tmp_path, ["study.yaml"])
+
+
+SHAPED = """\
+points: 12
+experiments:
+  tails:
+    regions: [shore_&.wkt, 'disc:3']
+    density: slope.csv
+    events: edges < 0.5*mean
+    method: crude
+  shown: {measure: picture, region: shore_&.wkt, density: slope.csv, events: edges <= 6, method: crude, samples: 5}
+  cells: {measure: p_values, data: cells.csv, region: shore_&.wkt, density: slope.csv, by: Slice, radii: [1, 1.5]}
+"""
+
+
+def test_regions_and_densities_are_traced_inputs(project, tmp_path):
+    arguments, shore = ("--configfile", "mine/study.yaml"), "POLYGON ((0 0, 6 0, 5 5, 0 4, 0 0), (1 1, 2 1, 1 2, 1 1))"
+    cells = [
+        f"{name},{2.1 + step * x / 7:.3f},{0.3 + step * x**2 % 3.1:.3f}"
+        for name, step in (("[a]|$", 1), ("b", 0.01))
+        for x in range(15)
+    ]
+    files = {
+        "study.yaml": SHAPED,
+        "shore_&.wkt": shore,
+        "slope.csv": "1,2\n2,4\n",
+        "cells.csv": "\n".join(["Slice,X,Y", *cells]),
+    }
+    for name, text in files.items():
+        project.write(f"mine/{name}", text)
+    project.build(*arguments, "--cores", "2")
+    row = project.rows("results/study/estimates.parquet")[0]
+    direct = estimate("edges < 0.5*mean", region=shore, density=[[1, 2], [2, 4]], points=12, method="crude")
+    assert (row["estimate"], row["region"], row["density"]) == (direct.estimate, "shore_&.wkt", "slope.csv")
+    assert short_digest(project.root / "mine/slope.csv") in project.command("trace", row["id"])[1]
+    assert [row["finding"] for row in project.rows("results/study/experiments/cells.parquet")][2:] == ["high"] * 2
+
+    elsewhere = Project(tmp_path / "elsewhere")
+    shutil.copytree(project.root / "results/study", elsewhere.root / "copy")
+    (elsewhere.root / "src").symlink_to(project.root / "src")
+    status, output = elsewhere.command("audit", "copy", "--recompute")
+    assert (status, "3 simulated again" in output) == (0, True), output
+
+    project.edit("mine/shore_&.wkt", "5 5", "5 4.9")
+    status, output = project.command("audit")
+    assert (status, ".wkt has changed" in output.replace(":", "")) == (1, True), output
+    assert {"shards/tails/0.parquet", "shards/cells/0.parquet", "paper.pdf"} <= project.pending(*arguments)

@@ -101,7 +101,7 @@ def _function(job: Job) -> tuple[str, str]:
 
 def settings_as(kind: type[Settings], job: Job) -> Settings:
     try:
-        return typing.cast(Settings, _adapter(kind).validate_python(job.parameters))
+        return typing.cast(Settings, _adapter(kind).validate_python(job.parameters, context=job.sources))
     except ValidationError as failure:
         error = failure.errors()[0]
         raise InputError(f"the settings of {job.task}: {'.'.join(map(str, error['loc']))}: {error['msg']}") from None

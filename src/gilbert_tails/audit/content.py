@@ -12,6 +12,7 @@ from matplotlib.image import imread
 
 from gilbert_tails.audit import pages
 from gilbert_tails.audit.findings import some
+from gilbert_tails.model.question import MEAN_TOLERANCE
 from gilbert_tails.report.latex import COMMENT
 from gilbert_tails.store.tables import Row
 
@@ -41,10 +42,13 @@ def same_value(first: Any, second: Any, field: str = "") -> bool:
 def _is_judgement(column: str, stored: Row, fresh: Row) -> bool:
     """A release decides for itself when to warn, and by how many standard errors to widen an interval, up to three.
 
-    It may also know a closed form, or give an error to equal samples, where an earlier one did not.
+    It may also know a closed form, or give an error to equal samples, where an earlier one did not. In a region,
+    the mean depends within its tolerance on how the polygon was cut.
     """
     if column in ("log10_exact", "z_exact", "std_error", "rel_error"):
         return not stored[column]
+    if column in ("mean_edges", "deviation") and (stored.get("region") or stored.get("density")):
+        return math.isclose(stored["mean_edges"], fresh["mean_edges"], rel_tol=MEAN_TOLERANCE)
     if column in ("ci_low", "ci_high"):
         return bool(abs(stored[column] - fresh[column]) <= 3.001 * (fresh["std_error"] or 0))
     return column in ("warnings", "warning_codes")

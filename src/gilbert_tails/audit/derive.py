@@ -25,7 +25,9 @@ def _derive(results: Results, job: Job, check: Check, basis: str) -> None:
             continue
         results.replacements[file] = product if isinstance(product, bytes) else parquet_bytes(product, {})
         message = f"differs from what {basis} give, in {difference.what}"
-        if difference.explicable and (maker := results.other_maker(job, *["matplotlib"] * (job.task == "figure"))):
+        if difference.explicable and (
+            maker := results.other_maker(job, "matplotlib" if job.task == "figure" else "shapely")
+        ):
             check.unchecked.append(f"{file} {message}; {maker}")
         else:
             check.problems.append(results.forged(file, message, results.numbers_from(difference.rows)))

@@ -10,7 +10,7 @@ from gilbert_tails.errors import InputError
 from gilbert_tails.estimators.conclusion import z_limit
 from gilbert_tails.store.files import file_digest
 from gilbert_tails.store.tables import Row, read_rows
-from gilbert_tails.study.cases import question_of
+from gilbert_tails.study.cases import identity_of
 from gilbert_tails.study.estimates import most_precise
 from gilbert_tails.study.study import REFERENCE
 
@@ -39,7 +39,7 @@ def compare_with_reference(results: Results) -> str:
             same_pdf = results.digest("paper.pdf") == file_digest(file.with_name("paper.pdf"))
             return f"identical: all {len(ours)} estimates{', and the PDF to the byte' * same_pdf}"
         best = most_precise(frozen)
-        pairs = [(row, best.get(question_of(row).identity)) for row in ours]
+        pairs = [(row, best.get(identity_of(row))) for row in ours]
         scores = {
             row["id"]: _z(row, other)
             for row, other in pairs

@@ -85,7 +85,7 @@ def file_chain(results: Results, file: str, placed: Callable[[str], str] = str) 
 def _setting(row: Row) -> str:
     window = [f"window {values.show_window(row['window'])}"] if row.get("window") else []
     row = row | model_of(row) if window else row
-    keys = ("intensity", "points", "radius", "boundary", "method", "samples", "seed")
+    keys = ("region", "density", "group", "intensity", "points", "radius", "boundary", "method", "samples", "seed")
     parts = [*filter(None, [row.get("event")]), *window]
     parts += [f"{key} {row[key]}" for key in keys if row.get(key) not in (None, "open")]
     return f" ({', '.join(parts)})" if parts else ""

@@ -1,14 +1,17 @@
-"""How long listed and random far tails take, and how the cost of annealing grows with the window."""
+"""How long listed and random far tails take, and how the cost changes with the window's size and shape."""
 
 import math
 import time
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
+import shapely
 from numba.core.event import install_timer
 
 from gilbert_tails import estimate, values
+from gilbert_tails.benchmark.timing import seconds_each
 from gilbert_tails.estimators import registry
 from gilbert_tails.jit.structs import Rng
 from gilbert_tails.model.question import ask
@@ -19,6 +22,7 @@ from gilbert_tails.store.tables import Row
 
 _PRECISION = 0.1
 _RANDOM_SECONDS = 10
+_VERTICES = 1000
 _CHAINS = 400  # for a relative variance
 
 
@@ -98,3 +102,19 @@ def growth(settings: Row) -> Iterator[tuple[str, str, dict[str, Any]]]:
             _name(event, model),
             {"1": costs[0], "10": costs[1], "exponent": math.log10(costs[1] / costs[0])},
         )
+
+
+def in_polygon(settings: Row) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """Whole calls, in a box and in a wavy polygon of the same area. Each call reads and cuts the polygon anew."""
+    angles = np.linspace(0, math.tau, _VERTICES, endpoint=False)
+    wavy = (1 + 0.1 * np.sin(5 * angles) + 0.01 * np.sin(61 * angles)) * [np.cos(angles), np.sin(angles)]
+
+    def call(event: str, **options: Any) -> int:
+        return bool(estimate(event, **options, seed=settings["seed"]).samples)
+
+    for problem in settings["polygon"]:
+        event, model, method = problem["events"][0], _model(problem), problem["methods"][0]
+        region = shapely.Polygon(wavy.T * math.sqrt(math.prod(model["window"]) / shapely.Polygon(wavy.T).area))
+        box = partial(call, event, **model, method=method, samples=problem["samples"][0])
+        calls = {"box": box, "polygon": partial(box, window=None, region=region)}
+        yield "polygon", f"{method}, {_name(event, model)}", seconds_each(calls, settings["seconds"], 3)

@@ -169,6 +169,7 @@ def measure(job_files: JobFiles) -> list[Any]:
         *far_tails.times(settings),
         *far_tails.at_random(settings),
         *far_tails.growth(settings),
+        *far_tails.in_polygon(settings),
         *(patterns.compare(job_files.sources / "pines.csv", settings) if settings["pines"] else ()),
         *_machine(settings),
     ]

@@ -60,6 +60,10 @@ def _markdown(sections: dict[str, Section]) -> str:
             ["case", "seconds", "at 10 times the volume", "exponent"],
             ([name, *row.values()] for name, row in sections.get("annealing", {}).items()),
         ),
+        "A polygon of 1,000 vertices against a box": _table(
+            ["case", "box, s", "polygon, s", "ratio"],
+            ([name, *row.values(), row["polygon"] / row["box"]] for name, row in sections.get("polygon", {}).items()),
+        ),
         "The p-value of the pines": _table(
             ["", "seconds", "p-value", "standard error"],
             ([name, row["seconds"], row["p"], row.get("error", "")] for name, row in sections.get("pines", {}).items()),

@@ -41,3 +41,4 @@ class Settings(Strict):
     far_tails: tuple[FarTail, ...] = ()
     random_questions: int = 0
     annealing: tuple[Grid, ...] = ()
+    polygon: tuple[Grid, ...] = ()

@@ -55,7 +55,10 @@ def scene(pattern: Pattern, radius: float, boundary: str) -> dict[str, Any]:
 
 def band(pattern: Pattern, rows: Sequence[Fields], boundary: str) -> dict[str, Any]:
     """The statistic up to the largest radius, and at each radius the mean and the middle 95% of simulated patterns."""
-    tested, points = {row["radius"]: row["observed"] for row in rows}, len(pattern.exact)
+    tested, points = (
+        {row["radius"]: row["observed"] for row in rows if row["group"] == pattern.group},
+        len(pattern.exact),
+    )
     model = pattern.model(max(tested), boundary)
     radii, rng = np.union1d(np.arange(16) / 16 * model.radius, [*tested]), stream(rows[0]["seed"], "band")
     count = 199 if points + model.mean_edges < 1000 else 39
@@ -73,8 +76,7 @@ def figure_of(patterns: list[Pattern], boundary: str, rows: Sequence[Fields], fi
     drawn = [dict(row) for row in rows]
     for row in strongest(rows):
         pattern = next(each for each in patterns if each.group == row["group"])
-        own = [each for each in rows if each["group"] == row["group"]]
-        drawn[rows.index(row)] |= scene(pattern, row["radius"], boundary) | band(pattern, own, boundary)
+        drawn[rows.index(row)] |= scene(pattern, row["radius"], boundary) | band(pattern, rows, boundary)
     figure = Figure((9, 4.2 * len(strongest(rows)) ** 0.8), layout="constrained")
     draw(figure, drawn)
     if file is not None:
@@ -93,8 +95,11 @@ def draw(figure: Figure, rows: Sequence[Fields]) -> None:
         names = [row.get("experiment") if len(drawn) > 1 else None, row.get("group") and f"group {row['group']:.30}"]
         right.set_title(", ".join(filter(None, names)), parse_math=False)
         for axes in (left, right):  # Coordinates can have seven digits.
-            axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+            axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
             axes.ticklabel_format(useOffset=False, scilimits=(-5, 9))
+    with _DRAWING:
+        figure.set_layout_engine("constrained", wspace=0.06)
+        figure.draw_without_rendering()  # With equal axes, one pass of the layout leaves labels cut off.
 
 
 def draw_ground(axes: Axes, row: Fields, origin: Sequence[float], sides: Sequence[float]) -> None:
@@ -147,9 +152,9 @@ def _draw_band(axes: Axes, row: Fields, tested: Sequence[Fields]) -> None:
     for is_found, colour, marker in ((False, _BLUE, "o"), (True, _VERMILION, "s")):
         if shown := [each for each in tested if (each["finding"] in SIDES) == is_found]:
             label = "tested, significant" if is_found else "tested"
-            places = [[each[key] for each in shown] for key in ("radius", "observed")]
+            across, up = ([each[key] for each in shown] for key in ("radius", "observed"))
             faces = ["white" if is_warned(each) else colour for each in shown]
-            axes.scatter(*places, s=25, marker=marker, c=faces, edgecolors=colour, zorder=3, label=label)
+            axes.scatter(across, up, s=25, marker=marker, c=faces, edgecolors=colour, zorder=3, label=label)
     axes.set(xlabel="radius", ylabel=row["statistic"].replace("_", " "))
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="best", frameon=False, labelspacing=0.2)

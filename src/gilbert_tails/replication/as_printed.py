@@ -27,8 +27,8 @@ def check(case: Case) -> None:
     question, model = case.question, case.question.model
     if case.method not in _METHODS:
         raise InputError(f"the methods for as_printed are {', '.join(_METHODS)}")
-    if model.boundary != OPEN or not model.count.varies:
-        raise InputError("the preprint's formulas are for an intensity and an open boundary")
+    if model.boundary != OPEN or model.ground or not model.count.varies:
+        raise InputError("the preprint's formulas are for an intensity and an open boundary, in a box")
     theorem = (question.statistic, question.lower, question.limit) == ("missing_edges", True, 1)
     if question.certainty is not None or (case.method == "exact" and not (theorem and model.space.length >= 2)):
         raise InputError("the preprint has no formula for this; its Theorem 5 is for a line of at least 2 radii")

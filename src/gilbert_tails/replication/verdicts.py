@@ -17,7 +17,7 @@ from gilbert_tails.estimators.conclusion import FALSE_ALARMS, z_limit
 from gilbert_tails.replication.sweep_law import Law, gain_score, sweep_law, variance_score
 from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, model_of, read_rows, to_table
-from gilbert_tails.study.cases import question_of
+from gilbert_tails.study.cases import identity_of, question_of
 from gilbert_tails.study.config.published import read_published
 from gilbert_tails.study.estimates import most_precise
 
@@ -188,7 +188,7 @@ def compare(job_files: JobFiles) -> list[Any]:
     probabilities, *histograms = (read_rows(job_files.folder / file) for file in job_files.inputs)
     estimates: dict[str, list[Row]] = {}  # by the identity of their question
     for row in probabilities:
-        estimates.setdefault(question_of(row).identity, []).append(row)
+        estimates.setdefault(identity_of(row), []).append(row)
     quantiles = [row for rows in histograms for row in rows]
     published = [value for file in job_files.sources.iterdir() for value in read_published(file)]
     limit, rows = z_limit(len(published)), []

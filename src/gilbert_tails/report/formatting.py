@@ -62,7 +62,7 @@ _STYLES: dict[tuple[str, ...], Callable[[Row, str], str]] = {
     ("samples", "replications", "level"): lambda row, field: _round_number(row[field]),
     ("intensity", "radius", "target_ratio"): lambda row, field: f"{row[field]:.10g}",
     ("gamma", "saddle_gamma"): lambda row, field: f"{row[field]:.5g}",
-    ("mean_edges",): lambda row, field: significant(row[field], 7),
+    ("mean_edges",): lambda row, field: significant(row[field], 4 if row.get("region") or row.get("density") else 7),
     ("sample_mean",): lambda row, field: f"{row[field]:.2f} ± {row['sample_mean_error']:.2f}",
     ("pareto_k",): lambda row, field: f"{row[field]:.2f}",
     ("effective_samples",): lambda row, field: _whole(int(row[field])),

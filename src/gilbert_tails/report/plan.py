@@ -132,8 +132,8 @@ def _tables(outline: Outline, data: dict[str, str]) -> dict[str, Job]:
 
 
 def _as_in_the_preprint(case: Case) -> bool:
-    question = case.question
-    return question.definition.counts_edges and question.model.count.varies and not question.model.space.periodic
+    model = case.question.model
+    return case.question.definition.counts_edges and model.count.varies and not (model.space.periodic or model.ground)
 
 
 def _figures(study: Study) -> dict[str, Job]:

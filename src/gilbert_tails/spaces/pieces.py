@@ -66,7 +66,9 @@ def _clip(outline: Any, shape: tuple[int, ...]) -> tuple[NDArray[np.bool_], Coun
             np.vstack([np.where(longer, middles, highs), highs]),
         )
         parts = shapely.intersection(np.tile(parts[is_block], 2), shapely.box(*lows.T, *highs.T))
-    triangles, owners = shapely.get_parts(shapely.constrained_delaunay_triangles(np.concatenate(rims)), True)
+    triangles, owners = shapely.get_parts(
+        shapely.constrained_delaunay_triangles(np.concatenate(rims)), return_index=True
+    )
     return whole, np.concatenate(rim_cells)[owners], shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
 
 

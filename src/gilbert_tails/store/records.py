@@ -18,7 +18,7 @@ from gilbert_tails.store.files import (
 )
 from gilbert_tails.store.jobs import Job
 
-_LIBRARIES = ("numpy", "scipy", "numba", "mpmath", "pyarrow", "pandas", "matplotlib", "jinja2")
+_LIBRARIES = ("numpy", "scipy", "numba", "mpmath", "pyarrow", "pandas", "matplotlib", "jinja2", "shapely")
 
 
 @dataclass(frozen=True)

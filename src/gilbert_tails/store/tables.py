@@ -61,12 +61,15 @@ def settings_in(path: Path) -> dict[str, Any]:
 
 
 def with_model(row: Row) -> Row:
-    """Rows of format 1, and published values, are all of a Poisson process in a box, and lack these columns."""
-    return row | {"points": row.get("points"), "boundary": row.get("boundary") or "open"} if "intensity" in row else row
+    """Rows of earlier formats, and published values, lack some of these columns."""
+    added = {key: row.get(key) for key in ("points", "region", "density")} | {"boundary": row.get("boundary") or "open"}
+    return row | added if "intensity" in row else row
 
 
 def model_of(row: Row) -> Row:
     """The arguments that define a row's model. In the row of a picture, `points` holds coordinates instead."""
     row = with_model(row)
     points = row.get("point_count", row.get("points")) if row.get("intensity") is None else None
-    return {key: row.get(key) for key in ("window", "intensity", "radius", "boundary")} | {"points": points}
+    return {key: row.get(key) for key in ("window", "intensity", "radius", "boundary", "region", "density")} | {
+        "points": points
+    }

@@ -2,18 +2,28 @@
 
 import dataclasses
 import functools
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated
 
+from pydantic import AfterValidator, Field
+
+from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import auto, registry
 from gilbert_tails.estimators.effort import Effort
 from gilbert_tails.model.forms import forms
+from gilbert_tails.model.ground import Ground, is_typed, read_ground
 from gilbert_tails.model.model import OPEN
 from gilbert_tails.model.question import Question, ask
 from gilbert_tails.statistics.registry import STATISTICS
 from gilbert_tails.store.tables import Row, model_of
 
 SAMPLED_MEASURES = ("convergence", "coverage", "picture")  # They show samples, so `auto` takes no closed form.
+# Where files lie is not stored. Settings that are read back get the sources of their job.
+Files = Annotated[
+    dict[str, Path], Field(exclude=True, validate_default=True), AfterValidator(lambda _, info: info.context or {})
+]
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,9 @@ class Case:
     open_ended: bool = False  # The run decides how many samples it takes, as `estimate()` does without `samples`.
     rel_error: float | None = None
     max_seconds: float | None = None
+    region: str | None = None  # as typed, or the name of one of `files`
+    density: str | None = None
+    files: Files = field(default_factory=dict, compare=False)
 
     @property
     def effort(self) -> Effort:
@@ -43,7 +56,8 @@ class Case:
 
     @functools.cached_property
     def question(self) -> Question:
-        return question_of(vars(self))
+        ground = ground_of(self.window, self.region, self.density, self.files)
+        return ask(self.event, self.window, self.intensity, self.radius, self.points, self.boundary, ground)
 
     def setting(self, seed: int) -> Row:
         """The columns that every measure's rows start with."""
@@ -59,7 +73,7 @@ class Case:
             "seed": seed,
             "points": self.points,
             "boundary": self.boundary,
-        }
+        } | (self.question.model.names if self.region or self.density else {})
 
 
 @dataclass(frozen=True)
@@ -74,7 +88,11 @@ class PatternCase:
     boundary: str = "open"
     columns: tuple[str, ...] | None = None
     decimal: str | None = None
-    rel_error: float = 0.05
+    rel_error: float | None = None
+    max_seconds: float | None = None
+    region: str | None = None
+    density: str | None = None
+    by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -110,14 +128,43 @@ class Merging:
         return _loaded_files(self.cases, self.pattern)
 
 
+def ground_of(window: object, region: str | None, density: str | None, files: Mapping[str, Path]) -> Ground | None:
+    named = tuple((name, files[name], _stamp(files[name])) for name in files if name in (region, density))
+    return _ground(None if region else window, region, density, named)
+
+
+def _stamp(file: Path) -> object:
+    """It changes when the file does."""
+    return file.is_file() and (file.stat().st_ctime_ns, file.stat().st_size)
+
+
+@functools.lru_cache(maxsize=16)
+def _ground(
+    window: object, region: str | None, density: str | None, named: tuple[tuple[str, Path, object], ...]
+) -> Ground | None:
+    """Results keep a file under its digest, and rows call it by its name."""
+    paths = {name: path for name, path, _ in named}
+    if missing := {density, None if region and is_typed(region) else region} - {*paths, None}:
+        raise InputError(f"{missing.pop()} is not among the files that the results were made from")
+    ground = read_ground(window, paths.get(region or "", region), paths.get(density or ""))
+    return ground and dataclasses.replace(ground, region=region if region in paths else ground.region, density=density)
+
+
 def question_of(row: Row) -> Question:
-    return ask(row["event"], **model_of(row))
+    """For a row in a plain box."""
+    model = {key: value for key, value in model_of(row).items() if key not in ("region", "density")}
+    return ask(row["event"], **model)
 
 
-def _loaded_files(cases: Iterable[Case], pattern: PatternCase | None) -> list[str]:
+def identity_of(row: Row) -> str:
+    """The same for rows of the same question. A row only names its region and its density."""
+    return f"{row['event']} {model_of(row)}" if row.get("region") or row.get("density") else question_of(row).identity
+
+
+def _loaded_files(cases: Sequence[Case], pattern: PatternCase | None) -> list[str]:
     """The modules that are imported only once a case's statistic and method are known."""
-    if pattern:
-        return ["estimators/methods/*.py", "statistics/*.py"]  # The events depend on the data.
+    if pattern or any(case.region or case.density for case in cases):
+        return ["estimators/methods/*.py", "statistics/*.py"]  # Which of them apply depends on files.
     # Without its samples, a case is the same in every shard.
     return sorted({file for case in cases for file in _files_of(dataclasses.replace(case, samples=0))})
 

@@ -8,7 +8,7 @@ from gilbert_tails import values
 from gilbert_tails.store.files import FORMAT_VERSION
 from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows, to_table, with_model
-from gilbert_tails.study.cases import question_of
+from gilbert_tails.study.cases import identity_of
 from gilbert_tails.study.measures.probability import COLUMNS
 
 
@@ -24,8 +24,10 @@ def _csv(table: Any) -> bytes:
     frame["points"] = frame["points"].astype("Int64")  # An empty cell would turn the others into decimals.
     for column in ("warnings", "warning_codes"):
         frame[column] = frame[column].map(" ".join, na_action="ignore")  # Rows of format 1 have no codes.
+    for column in ("region", "density"):  # A spreadsheet would take some names of files for formulas.
+        frame[column] = frame[column].map(lambda name: name if name[0].isalnum() else f"./{name}", na_action="ignore")
     frame["format_version"] = FORMAT_VERSION
-    # No cell can be taken for a formula: names start with a letter or a digit, and the rest is our own text.
+    # No other cell can be taken for one: names start with a letter or a digit, and the rest is our own text.
     return str(frame.to_csv(index=False, lineterminator="\n")).encode()
 
 
@@ -35,4 +37,4 @@ def most_precise(rows: Iterable[Row]) -> dict[str, Row]:
     def doubt(row: Row) -> tuple[bool, float]:
         return bool(row["warnings"]), math.inf if row["rel_error"] is None else row["rel_error"]
 
-    return {question_of(row).identity: row for row in sorted(rows, key=doubt, reverse=True)}
+    return {identity_of(row): row for row in sorted(rows, key=doubt, reverse=True)}

@@ -27,10 +27,14 @@ def plan_estimates(study: Study) -> list[Job]:
         inputs = [shard.outputs[0] for shard in shards]
         inputs += [experiment_file(experiment.reference)] if experiment.reference else []
         settings = Merging(experiment.measure, study.config.seed, study.cases[name], experiment.levels)
-        jobs += [*shards, plan_job("merge", inputs, settings, experiment=name)]
+        jobs += [*shards, plan_job("merge", inputs, settings, _sources(study, name), experiment=name)]
     published = {"published.yaml": study.published} if study.published else {}
     costs = {"costs.yaml": study.costs} if study.costs else {}
     return jobs + plan_summaries(study.measures, published, costs)
+
+
+def _sources(study: Study, name: str) -> dict[str, Path]:
+    return {key: file for case in study.cases[name] for key, file in case.files.items()}
 
 
 def plan_summaries(measures: dict[str, str], published: dict[str, Path], costs: dict[str, Path]) -> list[Job]:
@@ -47,13 +51,13 @@ def plan_summaries(measures: dict[str, str], published: dict[str, Path], costs: 
 
 
 def _pattern_jobs(study: Study, name: str) -> list[Job]:
-    (case, file), experiment, seed = study.patterns[name], study.experiments[name], study.config.seed
+    (case, sources), experiment, seed = study.patterns[name], study.experiments[name], study.config.seed
     sampling = Sampling(experiment.measure, seed, (), pattern=case)
-    shard = plan_job("simulate", settings=sampling, sources={case.data: file}, experiment=name, shard=0)
+    shard = plan_job("simulate", settings=sampling, sources=sources, experiment=name, shard=0)
     merging = Merging(experiment.measure, seed, (), pattern=case, credit=experiment.credit)
     merge = plan_job("merge", shard.outputs, merging, shard.sources, experiment=name)
     # The work depends on how rare the pattern turns out to be. Time and memory are guessed from the file's size.
-    size = file.stat().st_size
+    size = sources[case.data].stat().st_size
     return [replace(shard, seconds=len(case.radii) * (30 + size / 5e4), points=20 * size), merge]
 
 
@@ -91,7 +95,7 @@ def _shards(study: Study, name: str) -> list[Job]:
     jobs = []
     for index, (pieces, seconds) in enumerate(shards):
         settings = Sampling(experiment.measure, study.config.seed, tuple(pieces))
-        job = plan_job("simulate", settings=settings, experiment=name, shard=index)
+        job = plan_job("simulate", settings=settings, sources=_sources(study, name), experiment=name, shard=index)
         points = max(piece.case.question.capacity for piece in pieces)
         jobs.append(replace(job, seconds=Job.seconds + seconds, points=points))
     return jobs

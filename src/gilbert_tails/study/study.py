@@ -1,5 +1,6 @@
 """A study: its config files read, checked and expanded."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -9,13 +10,14 @@ from typing import Any
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
+from gilbert_tails.model.ground import is_typed
 from gilbert_tails.store.files import shown
 from gilbert_tails.store.sources import SHIPPED, own_or_shipped
-from gilbert_tails.study.cases import Case, PatternCase
+from gilbert_tails.study.cases import Case, PatternCase, identity_of
 from gilbert_tails.study.config import grids, patterns
-from gilbert_tails.study.config.keys import Config, Experiment, validate
+from gilbert_tails.study.config.keys import Config, Experiment, Grid, validate
 from gilbert_tails.study.config.published import read_published
-from gilbert_tails.study.config.reading import Document, as_yaml_reads, read_file, read_override
+from gilbert_tails.study.config.reading import Document, Key, as_yaml_reads, read_file, read_override
 from gilbert_tails.study.costs import read_costs
 
 REFERENCE = "reference"
@@ -29,7 +31,7 @@ class Study:
     config: Config
     experiments: dict[str, Experiment]
     cases: dict[str, tuple[Case, ...]]
-    patterns: dict[str, tuple[PatternCase, Path]]  # for the experiments that test a data file, which have no cases
+    patterns: dict[str, tuple[PatternCase, dict[str, Path]]]  # with their sources. These experiments have no cases.
     templates: Path | None
     published: Path | None
     costs: Path | None
@@ -72,7 +74,7 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
         raise document.error(("extends",), "this key works in a file only")
     if config.name == REFERENCE:
         raise document.error(("name",), "results/reference/ holds the frozen results; choose another name")
-    if not config.experiments and not config.windows and not config.events:
+    if not config.experiments and not (config.windows or config.regions or config.events):
         raise document.error(
             (),
             "no experiment: give windows, intensities or points, and events; or change the paper with 'extends: paper'",
@@ -88,12 +90,13 @@ def load_study(project: Path, files: Sequence[str], overrides: Sequence[str] = (
         document,
         config,
         experiments,
-        _cases(document, config, {name: each for name, each in experiments.items() if name not in tested}),
+        _cases(project, document, config, {name: each for name, each in experiments.items() if name not in tested}),
         tested,
         _existing(project, document, "templates") if config.templates else None,
         _existing(project, document, "published") if config.published else None,
         _existing(project, document, "costs") if config.costs else None,
     )
+    _check_names(study)
     if study.published:
         read_published(study.published)  # Its mistakes are refused now, not after the simulations.
     if study.costs:
@@ -145,7 +148,31 @@ def _read_extended(project: Path, path: Path, room: int) -> Document:
     return base
 
 
-def _cases(document: Document, config: Config, experiments: dict[str, Experiment]) -> dict[str, tuple[Case, ...]]:
+def _files(project: Path, document: Document, config: Config, name: str) -> dict[str, Path]:
+    """Those that an experiment reads, by the text that names each: beside its config file, or else in the project."""
+    experiment, files = config.experiments.get(name, Experiment()), {}
+    levels: dict[Key, Grid] = {(): config, ("experiments", name): experiment}
+    levels |= {("experiments", name, "grids", index): grid for index, grid in enumerate(experiment.grids)}
+    for (place, grid), key in itertools.product(levels.items(), ("data", "regions", "densities")):
+        given = getattr(grid, key, None) or ()
+        for text in [given] if isinstance(given, str) else given:
+            if not (key == "regions" and is_typed(text)):
+                beside = Path(document.places[*place, key][-1][0]).parent / text
+                files[text] = beside if beside.is_file() else project / text
+    return files
+
+
+def _check_names(study: Study) -> None:
+    """Results know a region or a density by the name of its file alone."""
+    shared = {each for cases in study.cases.values() for case in cases for each in case.files.items()}
+    for name, file in shared:
+        if not file.samefile(other := dict(shared)[name]):
+            raise study.document.error((), f"{file} and {other} have the same name; rename one")
+
+
+def _cases(
+    project: Path, document: Document, config: Config, experiments: dict[str, Experiment]
+) -> dict[str, tuple[Case, ...]]:
     filled, cases = {}, {}
     try:
         for name, experiment in experiments.items():
@@ -153,23 +180,19 @@ def _cases(document: Document, config: Config, experiments: dict[str, Experiment
         if (count := sum(map(grids.size, filled.values()))) > grids.MAX_CASES:
             raise InputError(f"{count:,} cases are beyond the limit of {grids.MAX_CASES:,}; split the study")
         for name, experiment in experiments.items():
-            cases[name] = grids.expand(name, experiment.measure, filled[name])
+            cases[name] = grids.expand(name, experiment.measure, filled[name], _files(project, document, config, name))
     except InputError as error:
         raise document.error(("experiments", name) if config.experiments else (), str(error)) from None
     return cases
 
 
-def _patterns(project: Path, document: Document, config: Config) -> dict[str, tuple[PatternCase, Path]]:
-    """A data file lies beside the config file that names it, or else in the project."""
+def _patterns(project: Path, document: Document, config: Config) -> dict[str, tuple[PatternCase, dict[str, Path]]]:
     found = {}
     for name, experiment in config.experiments.items():
         try:
             patterns.check_keys(experiment)
             if experiment.data:
-                config_file, _ = document.places["experiments", name, "data"][-1]
-                beside = Path(config_file).parent / experiment.data
-                file = beside if beside.is_file() else project / experiment.data
-                found[name] = patterns.pattern_case(config, experiment, file), file
+                found[name] = patterns.pattern_case(config, experiment, _files(project, document, config, name))
         except InputError as error:
             raise document.error(("experiments", name), str(error)) from None
     return found
@@ -181,7 +204,7 @@ def _check_reference(study: Study, name: str) -> None:
         raise study.document.error(
             key, f"no experiment of this name measures probabilities; {suggest(reference, known)}"
         )
-    answered = {case.question.identity for case in study.cases[reference]}
+    answered = {identity_of(case.setting(0)) for case in study.cases[reference]}
     for case in study.cases[name]:
-        if case.question.identity not in answered:
+        if identity_of(case.setting(0)) not in answered:
             raise study.document.error(key, f"'{reference}' has no value for {case.id}; add that case to it")

@@ -11,7 +11,7 @@ def plot(rows: list[Row]) -> Figure:
     figure = new_figure(3)
     axes = figure.subplots()
     rows = [row for row in rows if row["mean_edges"]]  # A single point has no mean to deviate from.
-    keys = series.varying(rows, series.MODEL) or ["window"]
+    keys = series.varying(rows, series.MODEL) or ["window", "region"]
     for index, (name, group) in enumerate(series.grouped(rows, keys).items()):
         for relation in "<>":
             tail = [(row["limit"] / row["mean_edges"] - 1, row) for row in group if relation in row["event"]]

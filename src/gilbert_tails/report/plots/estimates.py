@@ -25,7 +25,7 @@ def _position(row: Row, key: str) -> float:
 def plot(rows: list[Row]) -> Figure:
     keys = series.varying(rows, (*series.MODEL, "event"))
     keys += ["method"] * bool(series.varying(rows, ["requested_method"]))
-    shared = [key for key in _AXES if all(row.get(key) is not None for row in rows)]
+    shared = [key for key in _AXES if all(series.setting(row, key) is not None for row in rows)]
     across = max(shared, key=lambda key: len({_position(row, key) for row in rows}))
     groups = series.grouped(rows, [key for key in keys if key != across])
     if len(groups) > len(COLOURS) or all(len({_position(row, across) for row in each}) < 2 for each in groups.values()):

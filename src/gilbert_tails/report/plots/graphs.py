@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from gilbert_tails.model.events import parse_event
+from gilbert_tails.patterns.plot import draw_ground
 from gilbert_tails.report.figures import COLOURS, WIDTH, new_figure
 from gilbert_tails.report.plots import series
 from gilbert_tails.store.tables import Row
@@ -42,11 +43,13 @@ def plot(rows: list[Row]) -> Figure:
             points = np.column_stack([points, np.full(len(points), height / 2)])
         axes.add_collection(LineCollection(_segments(points, row), colors=COLOURS[0], linewidths=0.35))
         axes.plot(*points.T, ".", color="black", ms=2.5 if len(points) < 400 else 1.3, mew=0.5)
-        axes.set(xlim=(0, width), ylim=(0, height), aspect="equal", xticks=[], yticks=[])
-        axes.spines[:].set(visible=True, color="0.6")
+        draw_ground(axes, row, (0, 0), (width, height))
+        axes.set(aspect="equal", xticks=[], yticks=[])
         if len(rows) > 1:
             typical = row["method"] == "crude" and parse_event(row["event"]).definition.counts_edges
             event = "typical" if typical else series.label(row, ["event"])
-            setting = series.label(row, ["intensity", "points", *series.varying(rows, ["boundary"])])
+            setting = series.label(
+                row, ["intensity", "points", *series.varying(rows, ["boundary", "region", "density"])]
+            )
             axes.set_title(f"{event}, {setting}")
     return figure

@@ -11,9 +11,11 @@ from gilbert_tails.report.figures import COLOURS, MARKERS
 from gilbert_tails.store.tables import Row, model_of
 
 LOG_PROBABILITY = r"$\log_{10}$ probability"
-MODEL = ("window", "boundary", "intensity", "points", "radius")
+MODEL = ("window", "region", "density", "boundary", "intensity", "points", "radius")
 LABELS: dict[str, Callable[[Any], str]] = {
     "window": latex.window,
+    "region": lambda name: name.replace("$", r"\$"),
+    "density": lambda name: name.replace("$", r"\$"),
     "boundary": str,
     "intensity": lambda value: rf"$\lambda={value:g}$",
     "points": lambda value: f"$n={value}$",
@@ -28,7 +30,7 @@ def percent(share: float, position: float) -> str:
 
 
 def setting(row: Row, key: str) -> Any:
-    return model_of(row)[key] if key in MODEL else row[key]
+    return None if key == "window" and row.get("region") else model_of(row)[key] if key in MODEL else row[key]
 
 
 def varying(rows: Sequence[Row], keys: Iterable[str] = LABELS) -> list[str]:

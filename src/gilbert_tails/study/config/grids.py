@@ -3,6 +3,8 @@
 import dataclasses
 import itertools
 import math
+import re
+from pathlib import Path
 from typing import Any
 
 from gilbert_tails import values
@@ -11,7 +13,7 @@ from gilbert_tails.estimators import registry
 from gilbert_tails.estimators.effort import DEFAULT_SAMPLES
 from gilbert_tails.model.events import parse_event
 from gilbert_tails.model.model import OPEN
-from gilbert_tails.study.cases import SAMPLED_MEASURES, Case
+from gilbert_tails.study.cases import SAMPLED_MEASURES, Case, ground_of
 from gilbert_tails.study.config import patterns
 from gilbert_tails.study.config.keys import Config, Experiment, Grid
 from gilbert_tails.study.config.reading import RIVALS
@@ -21,6 +23,8 @@ MAX_CASES = 5_000
 # Each key that takes a list, with the field of a case that it fills.
 _AXES = {
     "windows": "window",
+    "regions": "region",
+    "densities": "density",
     "boundaries": "boundary",
     "intensities": "intensity",
     "points": "points",
@@ -30,6 +34,7 @@ _AXES = {
     "samples": "samples",
 }
 _DEFAULTS = {"boundaries": (OPEN,), "radii": (1.0,), "methods": (registry.AUTO,), "samples": (None,), "gamma": None}
+_DEFAULTS |= {"regions": (None,), "densities": (None,)}
 _EXAMPLES = {"windows": "[20x20]", "intensities": "[2]", "events": "[edges < 0.8*mean]"}
 _QUANTILES = {"events": ("edges <= mean",), "methods": ("crude",), "gamma": None}
 _OWN_KEYS = {"levels": "quantiles", "replications": "coverage", "reference": "coverage"}
@@ -96,16 +101,21 @@ def size(grids: list[dict[str, Any]]) -> int:
     return sum(math.prod(len(grid[axis]) for axis in _AXES) for grid in grids)
 
 
-def _case(measure: str, grid: dict[str, Any], cell: dict[str, Any]) -> Case:
+def _case(measure: str, grid: dict[str, Any], cell: dict[str, Any], files: dict[str, Path]) -> Case:
+    """`files` has each file by the text that names it."""
+    used = {key: files[cell[key]] for key in ("region", "density") if cell[key] in files}
+    cell |= {key: file.name for key, file in used.items()} | {"files": {file.name: file for file in used.values()}}
+    if ground := ground_of(*(cell[key] for key in ("window", "region", "density", "files"))):
+        cell["window"] = ground.window
     open_ended = measure == "probability" and not cell["samples"]
     cell["samples"] = cell["samples"] or DEFAULT_SAMPLES
     cell |= {key: grid.get(key) for key in ("gamma", "rel_error", "max_seconds")}
     return Case(id="", open_ended=open_ended, **cell)
 
 
-def expand(name: str, measure: str, grids: list[dict[str, Any]]) -> tuple[Case, ...]:
+def expand(name: str, measure: str, grids: list[dict[str, Any]], files: dict[str, Path]) -> tuple[Case, ...]:
     unnamed = [
-        _case(measure, grid, dict(zip(_AXES.values(), cell, strict=True)))
+        _case(measure, grid, dict(zip(_AXES.values(), cell, strict=True)), files)
         for grid in grids
         for cell in itertools.product(*(grid[axis] for axis in _AXES))
     ]
@@ -118,15 +128,21 @@ def expand(name: str, measure: str, grids: list[dict[str, Any]]) -> tuple[Case, 
             _check(measure, cases[case_id])
         except InputError as error:
             count = f"points {case.points}" if case.intensity is None else f"intensity {case.intensity:g}"
-            raise InputError(f"window {values.show_window(case.window)}, {count}: {error}") from None
+            raise InputError(f"{'region' if case.region else 'window'} {_place(case)}, {count}: {error}") from None
     return tuple(cases.values())
+
+
+def _place(case: Case) -> str:
+    ground = ground_of(case.window, case.region, case.density, case.files)
+    names = [(ground and ground.region) or values.show_window(case.window), *filter(None, [case.density])]
+    return "-".join(re.sub(r"[^\w.+]+", "-", name, flags=re.ASCII) for name in names)
 
 
 def _ids(name: str, measure: str, cases: list[Case]) -> list[str]:
     """Readable and safe in a shell: window and event, then each further setting that tells cases apart."""
     parts = []
     for case in cases:
-        window = values.show_window(case.window) + ("" if case.boundary == OPEN else f"-{case.boundary}")
+        window = _place(case) + ("" if case.boundary == OPEN else f"-{case.boundary}")
         start = [name, window] + [parse_event(case.event).slug] * (measure != "quantiles")
         count = f"points{case.points}" if case.intensity is None else f"intensity{values.show(case.intensity)}"
         effort = f"error{values.show(case.rel_error)}" if case.rel_error else f"n{case.samples}"

@@ -12,6 +12,7 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.estimators import registry
 from gilbert_tails.model.events import parse_event
+from gilbert_tails.model.ground import is_typed
 from gilbert_tails.model.model import MAX_POINTS, SPACES
 from gilbert_tails.statistics.registry import names_and_aliases
 from gilbert_tails.study.config.reading import Document, plain_numbers
@@ -71,6 +72,10 @@ def _text(value: object) -> str:
     return value.strip()
 
 
+def _region(value: object) -> str:
+    return value.strip() if isinstance(value, str) and is_typed(value) else _text(value)
+
+
 def _items(value: object) -> tuple[str, ...]:
     return tuple(map(_text, value if isinstance(value, list) else _text(value).split(",")))
 
@@ -123,6 +128,7 @@ Methods = Annotated[
     _list_of(lambda v: values.choice(v, "method", registry.NAMES)),
     _one_or_more(_TEXT | {"examples": list(registry.NAMES)}),
 ]
+Regions = Annotated[tuple[str, ...], _list_of(_region), _one_or_more(_TEXT)]
 Items = Annotated[tuple[str, ...], BeforeValidator(_items), _one_or_more(_NUMBER)]
 Windows = Annotated[
     tuple[tuple[float, ...], ...], BeforeValidator(_windows), _one_or_more({"type": ["number", "string", "array"]})
@@ -137,6 +143,8 @@ class Grid(Strict):
     """Lists that expand to every combination."""
 
     windows: Windows | None = Field(default=None, description="Boxes, such as 20x20 or [20, 20].")
+    regions: Regions | None = Field(default=None, description="Instead of windows: disc:5, WKT, or files of polygons.")
+    densities: Regions | None = Field(default=None, description="Files of weights on a grid: .npy, CSV or images.")
     intensities: Positives | None = Field(default=None, description="Mean points in a unit of volume (Poisson).")
     points: Points | None = Field(default=None, description="Fixed numbers of points, instead of intensities.")
     boundaries: Boundaries | None = Field(default=None, description="open, the default, or torus.")
@@ -154,7 +162,8 @@ class Grid(Strict):
 class PatternKeys(Strict):
     """Those of an experiment that tests the points of a data file."""
 
-    data: Text | None = Field(default=None, description="For p_values: a CSV, TSV or parquet file of points.")
+    data: Text | None = Field(default=None, description="For p_values: a file of points, such as CSV or GeoJSON.")
+    by: Text | None = Field(default=None, description="For p_values: a column whose values are tested one by one.")
     origin: Items | None = Field(default=None, description="For p_values: the window's lowest corner, such as [0, -1].")
     statistic: Annotated[str, BeforeValidator(lambda v: values.choice(v, "statistic", names_and_aliases()))] = Field(
         default="edges", description="For p_values: what is measured.", examples=names_and_aliases()

@@ -25,9 +25,12 @@ _PLURALS = {
     "event": "events",
     "method": "methods",
     "boundary": "boundaries",
+    "region": "regions",
+    "density": "densities",
 }
 # Each of these keys stands instead of the other, so a later or inner one replaces both.
-RIVALS = {"intensities": "points", "points": "intensities", "samples": "rel_error", "rel_error": "samples"}
+RIVALS = {"intensities": "points", "samples": "rel_error", "windows": "regions"}
+RIVALS |= {second: first for first, second in RIVALS.items()}
 
 
 class Unquoted(str):

@@ -8,7 +8,7 @@ from gilbert_tails.estimators.streams import Run, stream
 from gilbert_tails.estimators.summary import summarise
 from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows, to_table
-from gilbert_tails.study.cases import Merging, Sampling
+from gilbert_tails.study.cases import Merging, Sampling, identity_of
 from gilbert_tails.study.estimates import most_precise
 
 
@@ -37,7 +37,7 @@ def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
             runs[row["case"]].append(row)
     rows = []
     for case in settings.cases:
-        own, reference = runs[case.id], references[case.question.identity]
+        own, reference = runs[case.id], references[identity_of(case.setting(settings.seed))]
         if not reference["estimate"]:
             raise InputError(f"{reference['id']} is no reference for coverage: it is 0 or below the range of a double")
         covers = [run["ci_low"] <= reference["estimate"] <= run["ci_high"] for run in own]

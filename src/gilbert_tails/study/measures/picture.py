@@ -38,9 +38,10 @@ def _picture(case: Case, seed: int) -> Row:
     degrees = np.bincount(model.space.pairs(points)[:, 1], minlength=len(points)).tolist()  # as each point arrives
     return (
         case.setting(seed)
-        | {"limit": question.limit, "mean_edges": model.mean_edges, "mean_points": model.mean_points}
+        | {"limit": question.limit, "mean_edges": model.precise_mean[0], "mean_points": model.mean_points}
         | {"point_count": len(points), "edge_count": sum(degrees), "value": float(np.exp(log_value))}
         | {"points": model.in_window(points).tolist(), "degrees": degrees}
+        | (model.ground.picture() if model.ground else {})
     )
 
 

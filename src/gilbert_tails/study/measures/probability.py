@@ -47,6 +47,8 @@ COLUMNS = {
     "points": int,
     "boundary": str,
     "window_text": str,
+    "region": str,
+    "density": str,
 }
 
 
@@ -68,7 +70,7 @@ def estimate_row(case: Case, seed: int, sampled: tuple[Row, Summary] | None) -> 
         "variance_rel_error": total.variance_rel_error,
         "log10_exact": (log_exact or 0.0) / math.log(10) if known else None,
         "z_exact": z,
-        "mean_edges": question.model.mean_edges,
+        "mean_edges": question.model.precise_mean[0],
         "limit": question.limit,
         "window_text": values.show_window(case.window),
         "requested_method": case.method,

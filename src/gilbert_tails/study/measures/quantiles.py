@@ -55,7 +55,7 @@ def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
 def _rows(case: Case, seed: int, levels: tuple[float, ...], histogram: Counter[int]) -> list[Row]:
     """The histogram's own row, then one for each level and tail."""
     edges, counts = np.array(sorted(histogram.items())).T
-    total, mean = case.samples, case.question.model.mean_edges
+    total, mean = case.samples, case.question.model.precise_mean[0]
     shared = case.setting(seed) | {"event": None, "mean_edges": mean}
     sample_mean = float(np.average(edges, weights=counts))
     mean_error = float(np.sqrt(np.average((edges - sample_mean) ** 2, weights=counts) / (total - 1)))
