@@ -100,19 +100,19 @@ def test_coarse_rounding_is_not_taken_for_clustering():
 
 @pytest.mark.parametrize(("radius", "finding"), [(0.08, "low"), (0.02, "none")])
 def test_a_conclusion_does_not_rest_on_an_estimate_in_doubt(monkeypatch, radius, finding):
-    sound = chance.estimate
+    sound = chance.answer
 
-    def faulty(event, **options):
-        result = sound(event, **options)
+    def faulty(question, method, *others):
+        result = sound(question, method, *others)
         wrong = {"log10_estimate": -99, "warnings": ["Do not trust it."], "warning_codes": ["heavy_tail"]}
-        return replace(result, **wrong) if "rel_error" in options else result
+        return replace(result, **wrong) if method == "auto" else result
 
-    monkeypatch.setattr(chance, "estimate", faulty)
-    result = p_values(PATTERNS / "cells.csv", "1x1", [radius + 0.005])
+    monkeypatch.setattr(chance, "answer", faulty)
+    result = p_values(PATTERNS / "cells.csv", "1x1", [radius + 0.005], max_samples=800)
     assert result[0].finding == finding
     assert "e-99" not in result.conclusion
-    # No hit in 400 plain samples bounds the p-value by 3/400, which is doubled for the two directions.
-    assert ("p < 0.015" in result.conclusion) == (finding == "low")
+    # No hit in 800 plain samples bounds the p-value by log(1000)/800, which is doubled for the two directions.
+    assert ("p < 0.017" in result.conclusion) == (finding == "low")
 
 
 @pytest.mark.parametrize(
@@ -126,7 +126,7 @@ def test_a_conclusion_does_not_rest_on_an_estimate_in_doubt(monkeypatch, radius,
     ],
 )
 def test_bad_arguments_are_refused_before_any_sampling(monkeypatch, change, cause):
-    monkeypatch.delattr(chance, "estimate")
+    monkeypatch.delattr(chance, "answer")
     with pytest.raises(InputError, match=cause):
         p_values(PINES, **{"window": "96x100", "radius": 7} | change)
 

@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 from gilbert_tails import InputError
 from gilbert_tails.patterns import files
 from gilbert_tails.patterns.graph import observed_edges, value_of
-from gilbert_tails.patterns.pattern import load_pattern
+from gilbert_tails.patterns.pattern import load_patterns
 from gilbert_tails.statistics.registry import names_and_aliases
 
 PATTERNS = Path(__file__).parents[1] / "config/examples/patterns"
@@ -23,7 +23,7 @@ POINTS = [[1.5, 20], [3, 4.25], [0.5, 6]]
 
 
 def load(source, window="30x30", origin=None, columns=None, decimal=None):
-    return load_pattern(source, window, origin, columns, decimal)
+    return load_patterns(source, window, origin, columns, decimal)[0]
 
 
 @pytest.fixture
@@ -72,7 +72,7 @@ def test_arrays_frames_and_parquet_give_the_same_points(tmp_path):
     ("content", "window", "flag", "option", "expected"),
     [
         ("7,1,2\n8,3,4\n", "9x9", "--columns", {"columns": "2,3"}, [[1, 2], [3, 4]]),
-        ("x,y,z\n1,2,0\n3,4,0\n", "9x9", "--columns", {"columns": "X,y"}, [[1, 2], [3, 4]]),
+        ("x,y,z\n1,2,0\n3,4,1\n", "9x9", "--columns", {"columns": "X,y"}, [[1, 2], [3, 4]]),
         ("lat,lon\n2,1\n4,3\n", "9x9", "project", {"columns": ["lon", "lat"]}, [[1, 2], [3, 4]]),
         ("x;y\n1.250;7\n2.500;8\n", "3000x9", "--decimal", {"decimal": "comma"}, [[1250, 7], [2500, 8]]),
         ("x;y\n1,250;7\n2,500;8\n", "3000x9", "--decimal", {"decimal": "comma"}, [[1.25, 7], [2.5, 8]]),

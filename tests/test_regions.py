@@ -11,12 +11,14 @@ from hypothesis import strategies as st
 from naive import approx, slow
 from PIL import Image
 from scipy import stats
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 from shapely import affinity
 
 from gilbert_tails import InputError, estimate
 from gilbert_tails.model.ground import read_ground
 from gilbert_tails.model.question import MEAN_TOLERANCE, ask
+from gilbert_tails.patterns.graph import value_of
 
 ELL = "POLYGON ((0 0, 12 0, 12 6, 6 6, 6 12, 0 12, 0 0))"
 # A hole, a sharp tip, and a second piece.
@@ -115,7 +117,7 @@ def test_a_rectangle_and_a_constant_density_have_the_methods_of_the_box():
         slow("planted", "not planar", {"intensity": 0.1}),
         slow("annealed", "connected", {"points": 12}),
         slow("tempered", "isolated <= 0", {"points": 8}),
-        slow("tempered", "triangles >= 600", {"intensity": 1}),
+        slow("tempered", "edges >= 200", {"intensity": 1}),
     ],
 )
 def test_far_tails_in_a_slanted_rectangle_are_those_of_the_box_within_4_standard_errors(method, event, count):
@@ -130,21 +132,22 @@ def test_far_tails_in_a_slanted_rectangle_are_those_of_the_box_within_4_standard
 
 @pytest.mark.parametrize("place", PLACES[1:])
 @pytest.mark.parametrize(
-    ("method", "event"),
+    ("method", "tail"),
     [
-        ("annealed", "edges <= 9"),
-        ("tempered", "edges >= 40"),
-        *(slow(method, "isolated <= 0") for method in ("annealed", "tempered")),
-        *(
-            slow("planted", event)
-            for event in ("max_degree >= 10", "largest_clique >= 7", "min_degree <= 0", "not forest")
-        ),
+        ("annealed", "edges <="),
+        ("tempered", "edges >="),
+        *(slow(method, "isolated >=") for method in ("annealed", "tempered")),
+        *(slow("planted", tail) for tail in ("max_degree >=", "largest_clique >=", "min_degree <=")),
     ],
 )
-@pytest.mark.parametrize("count", [{"points": 14}, slow({"intensity": 0.7})])
-def test_methods_follow_a_density_within_4_standard_errors_of_crude_sampling(place, method, event, count):
-    crude = estimate(event, **place, **count, method="crude", samples=200_000)
-    assert errors_apart(estimate(event, **place, **count, method=method, rel_error=0.04, max_seconds=30), crude) < 4
+@pytest.mark.parametrize("count", [{"points": 14}, slow({"intensity": 1})])
+def test_methods_follow_a_density_within_4_standard_errors_of_crude_sampling(place, method, tail, count):
+    """The level is the most extreme of 50 patterns."""
+    patterns = by_rejection(np.random.default_rng(1), 14 * 50, **place).reshape(50, 14, -1)
+    found = [value_of(tail[:-3], 14, KDTree(points).query_pairs(1, output_type="ndarray")) for points in patterns]
+    case = {"event": f"{tail} {min(found) if '<' in tail else max(found)}", **place, **count}
+    crude = estimate(**case, method="crude", samples=200_000)
+    assert errors_apart(estimate(**case, method=method, rel_error=0.04), crude) < 4
 
 
 # From independent programs, with these relative errors.

@@ -16,12 +16,12 @@ _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([ '’{other}])\d{{3}}(?:\1\d{{3}})*(?:[{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
-_POINT = re.compile(r"(?:srid=\d+;)?(?:multi)?point ?(z?)(m?) ?\(+([^(),]*)\)+", re.IGNORECASE)
+POINT = re.compile(r"(?:srid=\d+;)?(?:multi)?point ?(z?)(m?) ?\(+([^(),]*)\)+", re.IGNORECASE)
 
 
 def point_in(cell: str) -> list[str] | None:
     """The coordinates of a point in WKT, without its measure."""
-    match = _POINT.fullmatch(cell.strip())
+    match = POINT.fullmatch(cell.strip())
     return match and match[3].split()[: 2 if match[2] and not match[1] else 3]
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from gilbert_tails import values
 from gilbert_tails.doubts import Doubt
 from gilbert_tails.errors import InputError
-from gilbert_tails.patterns.cells import MISSING, axis_named, is_datum, words
+from gilbert_tails.patterns.cells import MISSING, POINT, axis_named, is_datum, words
 from gilbert_tails.patterns.formats import read_geojson, read_parquet, read_workbook
 from gilbert_tails.patterns.table import MAX_POINTS, Table, listed
 from gilbert_tails.text import decode, read_bytes
@@ -60,7 +60,7 @@ def _split(lines: Iterable[str], delimiter: str) -> Any:
 
 
 def _numbers_in(line: str, delimiter: str) -> int:
-    return sum(map(is_datum, next(_split([line[:10_000]], delimiter), [])))
+    return sum(map(is_datum, next(_split([POINT.sub("0", line[:10_000])], delimiter), [])))
 
 
 def _delimiter(lines: list[str], dimension: int, decimal_mark: str | None) -> str:

@@ -70,7 +70,9 @@ def read_workbook(data: bytes, path: Path) -> tuple[list[tuple[str, ...]], list[
                 if any(is_datum(cell) for row in rows[-200:] + rows[:200] for cell in row):
                     sheets[sheet.title] = rows
     except Exception as error:  # A damaged file can fail in any part of that library.
-        raise InputError(f"{path} is an archive, or a workbook that cannot be read ({error}): save it as CSV") from None
+        raise InputError(
+            f"{path} is an archive, or a workbook that cannot be read ({error}): save the table as CSV"
+        ) from None
     name, rows = next(iter(sheets.items()), ("", []))
     width = max(map(len, rows), default=0)
     text = f"The workbook has {len(sheets)} sheets with numbers, and only the first, '{name}', was read."

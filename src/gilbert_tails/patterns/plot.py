@@ -105,7 +105,8 @@ def draw(figure: Figure, rows: Sequence[Fields]) -> None:
 def draw_ground(axes: Axes, row: Fields, origin: Sequence[float], sides: Sequence[float]) -> None:
     """The frame: a region's outline or else the box. A density is grey, and darker where it is higher."""
     rings = [np.reshape(ring, (-1, 2)) + origin for ring in row.get("outline") or ()]
-    axes.add_collection(LineCollection(rings, colors="0.35", linewidths=0.8, clip_on=False))
+    for ring in rings:
+        axes.plot(*ring.T, color="0.35", lw=0.8, marker="", clip_on=False)
     if row.get("shading"):
         extent = origin[0], origin[0] + sides[0], origin[1], origin[1] + sides[1]
         top = 3 * np.max(row["shading"])

@@ -38,7 +38,8 @@ def text_of(row: Fields, field: str) -> str:
         return f"{row[field]:.10g}"
     if field == "expected":
         mean, error = row[field], row["expected_error"]
-        return _with_error(mean, error) if error else f"{mean:.1f}" if mean >= 10 else f"{mean:.3g}"
+        is_rough = error > min(mean / 1000, 0.05)
+        return _with_error(mean, error) if is_rough else f"{mean:.1f}" if mean >= 10 else f"{mean:.3g}"
     log10 = log10_of(row, field)
     rounded = f"{10**log10:.2g}" if log10 >= -2 else notation.power_of_ten(log10)
     if field == "p_overall":
@@ -72,7 +73,8 @@ def conclusion(rows: Sequence[Fields], has_density: bool = False, show: Callable
             best, word = min(found, key=lambda row: log10_of(row, "p_overall")), meaning(statistic, side)
             claim = f"are more {word}" if word else f"have a {side}er value of {statistic}"
             evidence = f"p {'<' if best['p_overall_is_bound'] else '='} {show(best, 'p_overall')}"
-            among = f" in {len({row.get('group') for row in found})} of the groups" * (counts["groups"] > 1)
+            groups = len({row.get("group") for row in found})
+            among = f" in {groups} of the groups" * (groups > 1)
             claims.append(
                 f"{claim} than {null}{among}{', most clearly' * (len(found) > 1)} at {place(best)} ({evidence})"
             )
