@@ -203,6 +203,13 @@ def test_every_way_to_give_a_density_gives_the_same(tmp_path):
     assert {read_ground("6x4", None, way).digest for way in ways} == {read_ground("6x4", None, SLOPE).digest}
 
 
+@pytest.mark.parametrize("text", ["#DIV/0!,1\n1,2\n3,4", "0,1,2\n5,1,3\n", "a,b\n1,2", "1,2\n3,"])
+def test_no_line_of_a_density_is_dropped_or_mistaken_for_weights(tmp_path, text):
+    (tmp_path / "grid.csv").write_text(text)
+    with pytest.raises(InputError, match=r"grid\.csv.*header"):
+        read_ground("4x4", None, tmp_path / "grid.csv")
+
+
 @pytest.mark.parametrize(
     ("place", "cause"),
     [

@@ -1,5 +1,6 @@
 """How long listed and random far tails take, and how the cost changes with the window's size and shape."""
 
+import itertools
 import math
 import time
 from collections.abc import Iterator
@@ -105,11 +106,14 @@ def growth(settings: Row) -> Iterator[tuple[str, str, dict[str, Any]]]:
 
 
 def in_polygon(settings: Row) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """Whole calls, in a box and in a wavy polygon of the same area. Each call reads and cuts the polygon anew."""
+    """Whole calls, in a box and in a wavy polygon of the same area. It moves, so that each call has to cut it anew."""
     angles = np.linspace(0, math.tau, _VERTICES, endpoint=False)
     wavy = (1 + 0.1 * np.sin(5 * angles) + 0.01 * np.sin(61 * angles)) * [np.cos(angles), np.sin(angles)]
 
-    def call(event: str, **options: Any) -> int:
+    shifts = itertools.count()
+
+    def call(event: str, region: Any = None, **options: Any) -> int:
+        options["region"] = region and shapely.transform(region, lambda xy: xy + next(shifts))
         return bool(estimate(event, **options, seed=settings["seed"]).samples)
 
     for problem in settings["polygon"]:

@@ -135,7 +135,7 @@ def _log_probability_as_stated(question: Question) -> float | None:
     return form(question) if form and question.model.is_line else None
 
 
-@functools.lru_cache(maxsize=1024)
+@functools.lru_cache(maxsize=64)
 def log_probability(question: Question) -> float | None:
     """The event's log probability, or None where no closed form is known."""
     ways = (way(form) for way in (_log_probability_as_stated, log_by_gaps) for form in forms(question))

@@ -37,7 +37,7 @@ def _same_events(question: Question) -> list[list[_Form]]:
     ]
 
 
-@functools.lru_cache(maxsize=256)
+@functools.lru_cache(maxsize=64)
 def forms(question: Question) -> tuple[Question, ...]:
     """All questions that we know to have this one's event, itself among them."""
     for same in _same_events(question):

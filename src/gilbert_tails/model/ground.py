@@ -81,11 +81,18 @@ class Ground:
         outline = [shapely.get_coordinates(ring).ravel().tolist() for ring in rings]
         return {"outline": outline, "shading": shading.T.tolist() if self.density else []}
 
+    @functools.lru_cache(maxsize=8)  # noqa: B019 (it is meant to keep the last few)
     def space(self, sides: tuple[float, ...], radius: float) -> Box:
         is_even = self.weights.size == 1
         if is_even and self.volume >= math.prod(self.window) * (1 - 1e-13):
             return Box(sides)
         return Uneven(sides, self.pieces, self.outline(radius) if is_even else None)
+
+
+@functools.lru_cache(maxsize=8)
+def _shared(ground: Ground) -> Ground:
+    """Calls about the same place share its memory and its pieces."""
+    return ground
 
 
 def is_typed(region: str) -> bool:
@@ -147,6 +154,16 @@ def _read_region(region: Any) -> tuple[Any, str | None]:
     return polygon, Path(region).name if is_file else disc or None
 
 
+def _grid_in_text(text: str) -> Any:
+    delimiter = next((mark for mark in "\t;," if mark in text), None)
+    lines = [line.rstrip(" \t;,") for line in (text if delimiter == "," else text.replace(",", ".")).split("\n")]
+    lines = [line for line in lines if line and not line.startswith("# ")]
+    grid = np.loadtxt(lines, delimiter=delimiter, quotechar='"', comments=None, ndmin=2) if lines else np.empty((0, 0))
+    if len(grid) > 1 and lines[0] == ",".join(map(str, range(max(len(grid[0]), 3)))) and any(grid[0] != grid[1]):
+        raise InputError("its first line looks like a header from pandas. Delete it, or else write 0.0 for its 0")
+    return grid
+
+
 def _grid_in(path: Path) -> Any:
     from PIL import Image, ImageSequence, UnidentifiedImageError
 
@@ -156,10 +173,7 @@ def _grid_in(path: Path) -> Any:
     try:
         image = Image.open(io.BytesIO(data))
     except UnidentifiedImageError:
-        text = decode(data, path).strip()
-        delimiter = next((mark for mark in "\t;," if mark in text), None)
-        lines = (text if delimiter == "," else text.replace(",", ".")).split("\n")
-        return np.loadtxt(lines, delimiter=delimiter, quotechar='"', ndmin=2) if text else []
+        return _grid_in_text(decode(data, path))
     except Image.DecompressionBombError as error:
         raise InputError(f"it is beyond the limit of {MAX_CELLS:,} cells") from error
     _check_size((getattr(image, "n_frames", 1), image.height, image.width))
@@ -213,7 +227,7 @@ def read_ground(window: object, region: Any, density: Any) -> Ground | None:
     digests = [hashlib.sha256(data).hexdigest()[:16] for data in (shape, grid)]
     named = Path(density).name if isinstance(density, str | os.PathLike) else f"grid-{digests[1][:6]}"
     name = name or (polygon and f"polygon-{digests[0][:6]}")
-    ground = Ground("".join(digests), sides, name, None if density is None else named, polygon, weights)
+    ground = _shared(Ground("".join(digests), sides, name, None if density is None else named, polygon, weights))
     if polygon and not len(ground.pieces(COARSE).cells):
         raise InputError("the density is 0 in all of the region")
     return ground

@@ -21,7 +21,7 @@ POINT = re.compile(r"(?:srid=\d+;)?(?:multi)?point ?(z?)(m?) ?\(+([^(),]*)\)+", 
 
 def point_in(cell: str) -> list[str] | None:
     """The coordinates of a point in WKT, without its measure."""
-    match = POINT.fullmatch(cell.strip())
+    match = POINT.fullmatch(" ".join(cell.split()))
     return match and match[3].split()[: 2 if match[2] and not match[1] else 3]
 
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 from gilbert_tails import values
 from gilbert_tails.doubts import Doubt
 from gilbert_tails.errors import InputError
-from gilbert_tails.patterns.cells import AXES, MISSING, axis_named, is_number, point_in, words
+from gilbert_tails.patterns.cells import AXES, MISSING, axis_named, is_number, number, point_in, words
 from gilbert_tails.patterns.table import Table
 
 MAX_GROUPS = 1000
 _ROW_NUMBERS: tuple[list[str], ...] = ([], ["id"], ["fid"], ["index"], ["unnamed", "0"])
-_OTHER_GEOMETRY = re.compile(r"(srid=\d+;)?(multi)?(point|polygon|linestring|curve|surface|geometry)[a-z ]*\(", re.I)
+_GEOMETRY = re.compile(r"(point|polygon|linestring|curve|surface)\s*z?m?\s*\([(\s]*[-\d]", re.IGNORECASE)
 # Words in the names of columns.
 _DEGREES = re.compile("lon|long|lng|longitude|lat|latitude")
 _PLACE = re.compile("pos|position|loc|location|coords?|coordinates?|cent(er|re|roid)|east|north|row|col|column")
@@ -38,6 +38,10 @@ def _is_measurement(name: str) -> bool:
 
 def names_degrees(name: str) -> bool:
     return _says(name, _DEGREES) or bool(re.search(r"°|\bdeg(rees?)?\b", name, re.IGNORECASE))
+
+
+def _is_constant(table: Table, column: int) -> bool:
+    return len({number(cell.replace(",", "."), ".") for cell in set(table.column(column))} - {None}) == 1
 
 
 def _with_geometry(table: Table, index: int) -> tuple[Table, list[int]]:
@@ -70,7 +74,7 @@ def choose_columns(
             raise InputError(f"--columns must name {dimension} different columns, one for each side of the window")
     else:
         table, chosen = _found(table, dimension, [index for index in range(table.width) if index != by])
-    if len(chosen) == 3 and dimension > 1 and len(set(table.column(chosen[2]))) == 1:
+    if len(chosen) == 3 and dimension > 1 and _is_constant(table, chosen[2]):
         note = f"Column {table.name(chosen[2])} is the same for all points, so they are tested in the plane."
         return replace(table, notes=[*table.notes, note]), chosen[:2]
     if len(chosen) > dimension:
@@ -88,8 +92,8 @@ def _found(table: Table, dimension: int, free: list[int]) -> tuple[Table, list[i
     is_plain = named and all(
         len(words(names[found[0]])) == 1 or _says(names[found[0]], _PLACE) for found in by_axis[:dimension]
     )
-    shapes = [index for index in free if _OTHER_GEOMETRY.match(table.first_cell(index))]
-    if len(shapes) == 1 and not is_plain and (point_in(table.first_cell(shapes[0])) or not named):
+    shapes = [index for index in free if not is_plain and any(map(_GEOMETRY.search, table.column(index)[:20]))]
+    if len(shapes) == 1 and (not named or point_in(table.column(shapes[0])[0])):
         return _with_geometry(table, shapes[0])
     if named:
         return table, [found[0] for found in by_axis if found]
@@ -102,7 +106,7 @@ def _found(table: Table, dimension: int, free: list[int]) -> tuple[Table, list[i
         chosen = [index for index in chosen if any(map(is_number, table.column(index)))]
     if measures := [f"'{table.name(index)}'" for index in chosen if names and _is_measurement(names[index])]:
         raise _unclear(table, dimension, f"none is named like one, and {measures[0]} is a measurement")
-    if len(chosen) > dimension and (dimension, len(chosen), len(set(table.column(chosen[-1])))) != (2, 3, 1):
+    if len(chosen) > dimension and not (len(chosen) == 3 and _is_constant(table, chosen[2])):
         raise _unclear(table, dimension, f"the window needs {dimension}, and the table offers {len(chosen)}")
     if all(_says(names[index], _PLACE) for index in chosen[:dimension] if names):
         return table, chosen

@@ -147,10 +147,7 @@ def _tabulate(every_row: list[_Row], path: Path, delimiter: str, dimension: int,
     def column(index: int) -> list[str]:
         return [row.cells[index] if index < len(row.cells) else "" for row in points]
 
-    def first_cell(index: int) -> str:
-        return "".join(points[0].cells[index : index + 1])
-
-    return Table(str(path), names, width, column, first_cell, [row.line for row in points], "line", notes, doubts)
+    return Table(str(path), names, width, column, [row.line for row in points], "line", notes, doubts)
 
 
 def _names(header: _Row, points: list[_Row], delimiter: str) -> list[str]:

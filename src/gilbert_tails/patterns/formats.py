@@ -52,7 +52,7 @@ def read_geojson(text: str, path: Path) -> Table:
         raise InputError(f"{path} is not GeoJSON ({type(error).__name__}: {error})") from None
     names = dict.fromkeys(["geometry", *itertools.chain.from_iterable(rows)])
     table = from_memory({name: [str(row.get(name) or "") for row in rows] for name in names}, str(path))
-    return replace(table, row_word="feature", in_degrees=bool(re.search("CRS84|4326", str(whole.get("crs")))))
+    return replace(table, row_word="feature", in_degrees=bool(re.search("CRS84|4326", str(whole.get("crs", "CRS84")))))
 
 
 def read_workbook(data: bytes, path: Path) -> tuple[list[tuple[str, ...]], list[Doubt]]:

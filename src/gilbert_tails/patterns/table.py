@@ -18,7 +18,6 @@ class Table:
     names: Sequence[str] | None  # None without a header
     width: int
     column: Callable[[int], list[str]]  # the cells of one column, as text
-    first_cell: Callable[[int], str]
     rows: Sequence[int]  # the number that messages give each row
     row_word: str = "row"
     notes: list[str] = field(default_factory=list)  # about lines that hold no point
@@ -65,9 +64,7 @@ def from_memory(data: Any, source: str = "coordinates") -> Table:
         raise InputError(f"{source}: expected columns of equal length")
     rows = range(1, len(columns[0]) + 1)
     numeric = frozenset(index for index, column in enumerate(columns) if column.dtype.kind in "fiu")
-    table = Table(
-        source, names, len(columns), lambda at: [*map(_text, columns[at])], lambda at: _text(columns[at][0]), rows
-    )
+    table = Table(source, names, len(columns), lambda at: [*map(_text, columns[at])], rows)
     return replace(
         table, numeric=numeric, in_degrees=getattr(getattr(data, "crs", None), "is_geographic", None) is True
     )

@@ -35,14 +35,14 @@ def _has_trend(scores: Floats, probes: Floats, level: float) -> bool:
     return bool(max(ranks) - 0.5 > max(limit, _SLIGHT))
 
 
-def _may_be_degrees(points: Floats, probes: Floats) -> bool:
-    """Such points lie in a small patch far from the equator, or thin out towards the pole as on a globe."""
+def _may_be_degrees(points: Floats, probes: Floats, said: bool) -> bool:
+    """Unless the file says so, such points lie in a patch far from the equator, or thin out towards the pole as on a globe."""
     if points.shape[1] < 2 or abs(probes[:, 0]).max() > 360 or abs(probes[:, 1]).max() > 90:
         return False
     own, all_ = (np.cos(np.radians(each[:, 1].clip(-89.9, 89.9))) for each in (points, probes))
-    is_patch = 10 * np.ptp(probes[:, 1]) < abs(probes[:, 1]).min()
+    is_patch = max(2 * np.ptp(probes[:, 1]), 10) < abs(probes[:, 1]).min()
     # The ratio of the likelihoods. Lengths give one this large at most as often as the level says (Markov).
-    return bool(is_patch or (probes[:, 1].min() > 1 and np.log(own / all_.mean()).sum() > -math.log(_LEVEL)))
+    return bool(said or is_patch or (probes[:, 1].min() > 1 and np.log(own / all_.mean()).sum() > -math.log(_LEVEL)))
 
 
 def unevenness(points: Floats, origin: Floats, model: Model, said_degrees: bool, groups: int) -> list[Doubt]:
@@ -72,7 +72,7 @@ def unevenness(points: Floats, origin: Floats, model: Model, said_degrees: bool,
             "The points show a trend: they are denser towards one side, the middle or the rim. That looks like "
             "clustering. If the intensity is known to be uneven, give it with --density."
         )
-    if said_degrees or _may_be_degrees(own + origin, probes + origin):
+    if _may_be_degrees(own + origin, probes + origin, said_degrees):
         found["degrees"] = (
             "The coordinates may be degrees of longitude and latitude. Those are not lengths, and the test is then "
             "wrong: project them first."

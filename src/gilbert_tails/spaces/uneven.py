@@ -30,6 +30,7 @@ class Uneven(Box):
         self.corner_faces = 10  # A sharp tip, or a low density, halves a ball more often than a corner does.
         self.shape, crowding = pieces.heights.shape, float(pieces.masses @ pieces.heights.ravel()[pieces.cells])
         self.widths = tuple(side / count for side, count in zip(sides, self.shape, strict=True))
+        self.scales = tuple(1 / width for width in self.widths)
         self.volume, self.heights = math.prod(self.widths) / crowding, pieces.heights.ravel() / crowding
         self.peak, self.cells, self.triangles = float(self.heights.max()), pieces.cells, pieces.triangles.ravel()
         self.whole_cells = len(pieces.cells) - len(pieces.triangles)
@@ -61,7 +62,7 @@ class Uneven(Box):
 
     @inline
     def _point_of(self, piece: int, unit: Point) -> Point:
-        """Move a point of the unit cube into a piece."""
+        """Move a point of the unit cube into a piece. For a triangle, its two coordinates split 1 into three weights."""
         point, at = unit, 6 * (piece - self.whole_cells)
         for axis in range(len(unit)):
             if at < 0:
@@ -74,9 +75,9 @@ class Uneven(Box):
         return point
 
     def density_at(self, point: Point) -> float:
-        cell, x, y = 0, point[0] / self.widths[0], point[len(point) - 1] / self.widths[len(point) - 1]
+        cell, x, y = 0, point[0] * self.scales[0], point[len(point) - 1] * self.scales[len(point) - 1]
         for axis in range(len(point)):
-            cell = cell * self.shape[axis] + min(int(point[axis] / self.widths[axis]), self.shape[axis] - 1)
+            cell = cell * self.shape[axis] + min(int(point[axis] * self.scales[axis]), self.shape[axis] - 1)
         inside, corners = self.first_triangles[cell] == self.first_triangles[cell + 1], self.triangles
         for at in range(6 * self.first_triangles[cell], 6 * self.first_triangles[cell + 1], 6):
             right, up = x - corners[at], y - corners[at + 1]
@@ -197,7 +198,8 @@ class Uneven(Box):
     def clique_regions(self) -> list[tuple[float, float]]:
         """The heaviest block of cells that has diameter 1, or the heaviest part of a larger cell."""
         cells = 1 / math.sqrt(self.dimension) / np.array(self.widths)
-        return [(1, self.volume * self._pieces.heaviest(np.maximum(cells, 1)) / np.ceil(1 / cells).prod())]
+        mass = self._pieces.heaviest(np.maximum(cells, 1)) / np.ceil(1 / cells).prod()
+        return [(1, self.volume * mass * (1 - 1e-9))]  # The margin allows for rounding.
 
     @property
     def remote_share(self) -> float:
