@@ -36,7 +36,7 @@ def _has_trend(scores: Floats, probes: Floats, level: float) -> bool:
 
 
 def _may_be_degrees(points: Floats, probes: Floats, said: bool) -> bool:
-    """Unless the file says so, such points lie in a patch far from the equator, or thin out towards the pole as on a globe."""
+    """The file says so, or the points lie in a patch far from the equator, or thin out towards the pole."""
     if points.shape[1] < 2 or abs(probes[:, 0]).max() > 360 or abs(probes[:, 1]).max() > 90:
         return False
     own, all_ = (np.cos(np.radians(each[:, 1].clip(-89.9, 89.9))) for each in (points, probes))

@@ -62,7 +62,7 @@ class Uneven(Box):
 
     @inline
     def _point_of(self, piece: int, unit: Point) -> Point:
-        """Move a point of the unit cube into a piece. For a triangle, its two coordinates split 1 into three weights."""
+        """Move a point of the unit cube into a piece. In a triangle, its coordinates split 1 into three weights."""
         point, at = unit, 6 * (piece - self.whole_cells)
         for axis in range(len(unit)):
             if at < 0:
@@ -81,10 +81,8 @@ class Uneven(Box):
         inside, corners = self.first_triangles[cell] == self.first_triangles[cell + 1], self.triangles
         for at in range(6 * self.first_triangles[cell], 6 * self.first_triangles[cell + 1], 6):
             right, up = x - corners[at], y - corners[at + 1]
-            first, second = (
-                right * corners[at + 5] - up * corners[at + 4],
-                up * corners[at + 2] - right * corners[at + 3],
-            )
+            first = right * corners[at + 5] - up * corners[at + 4]  # These three are those weights, times a constant.
+            second = up * corners[at + 2] - right * corners[at + 3]
             third = corners[at + 2] * corners[at + 5] - corners[at + 3] * corners[at + 4] - first - second
             inside |= (first * second >= 0) & (first * third >= 0) & (second * third >= 0)
         return float(self.heights[cell] * inside)
