@@ -58,7 +58,7 @@ def test_branching_at_any_aims_keeps_the_mean_within_4_standard_errors(method, e
         run(self, rng, route, lengths, log_aims + 1.1 * np.sin(np.arange(len(log_aims))), logs)
 
     monkeypatch.setattr(Family, "run", swinging)
-    assert_agrees_with_crude_sampling(method, event, model, rel_error=0.03)
+    assert_agrees_with_crude_sampling(method, event, model, rel_error=0.03, max_seconds=2)
 
 
 @pytest.mark.parametrize("rel_error", [0.1, slow(0.02)])

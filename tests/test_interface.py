@@ -35,7 +35,7 @@ def test_a_run_to_a_precision_equals_a_run_of_as_many_samples(target):
 
 @pytest.mark.parametrize("method", ["crude", "conditional", "thinning", "blocked", "annealed"])
 def test_growing_a_run_step_by_step_gives_the_samples_of_one_step(method):
-    result = estimate(**CASE | {"window": "4x4"}, method=method, rel_error=0.01)
+    result = estimate(**CASE | {"window": "4x4"}, method=method, rel_error=0.01, max_samples=1e9)
     assert result.samples > 200
     assert result == estimate(**CASE | {"window": "4x4"}, method=method, samples=result.samples)
 

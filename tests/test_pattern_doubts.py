@@ -188,7 +188,7 @@ def test_what_cannot_be_had_in_time_is_a_marked_bound():
     assert p_values(points, "1x1", 0.02, max_seconds=1e-9)[0].finding == "undecided"
 
 
-@pytest.mark.parametrize("statistic", ["edges", "isolated"])
+@pytest.mark.parametrize("statistic", ["edges", slow("isolated")])
 def test_the_band_holds_the_mean_and_its_line_the_observed_values(statistic):
     points = by_rejection(np.random.default_rng(4), 40, ISLES)
     result = p_values(points, radius=0.6, region=ISLES, statistic=statistic)

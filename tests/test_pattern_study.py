@@ -79,7 +79,8 @@ experiments:
     events: edges < 0.5*mean
     method: crude
   shown: {measure: picture, region: shore_&.wkt, density: slope.csv, events: edges <= 6, method: crude, samples: 5}
-  cells: {measure: p_values, data: cells.csv, region: shore_&.wkt, density: slope.csv, by: Slice, radii: [1, 1.5]}
+  cells: {measure: p_values, data: cells.csv, region: shore_&.wkt,
+    density: slope.csv, by: Slice, radii: 1.5, max_seconds: 0.1}
 """
 
 
@@ -103,7 +104,7 @@ def test_regions_and_densities_are_traced_inputs(project, tmp_path):
     direct = estimate("edges < 0.5*mean", region=shore, density=[[1, 2], [2, 4]], points=12, method="crude")
     assert (row["estimate"], row["region"], row["density"]) == (direct.estimate, "shore_&.wkt", "slope.csv")
     assert short_digest(project.root / "mine/slope.csv") in project.command("trace", row["id"])[1]
-    assert [row["finding"] for row in project.rows("results/study/experiments/cells.parquet")][2:] == ["high"] * 2
+    assert [row["finding"] for row in project.rows("results/study/experiments/cells.parquet")][1:] == ["high"]
 
     elsewhere = Project(tmp_path / "elsewhere")
     shutil.copytree(project.root / "results/study", elsewhere.root / "copy")

@@ -74,7 +74,9 @@ def of_bytes(file: str, stored: bytes, fresh: bytes) -> Difference | None:
         tables = [csv.DictReader(io.StringIO(data.decode())) for data in (stored, fresh)]
         if len(names := tables[0].fieldnames or ()) > len({*names}):
             return Difference("its headings", False)
-        return of_rows(list(tables[0]), list(tables[1]))
+        # A column that came later, and is empty, makes no difference.
+        rows = [{key: cell for key, cell in row.items() if cell or key in names} for row in tables[1]]
+        return of_rows(list(tables[0]), rows)
     if file.endswith(".tex"):
         theirs, ours = (_VERSION.sub(r"\1", data.decode()) for data in (stored, fresh))
         same_numbers = _NUMBER.findall(COMMENT.sub("", theirs)) == _NUMBER.findall(COMMENT.sub("", ours))
