@@ -13,9 +13,10 @@ from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import auto, registry
 from gilbert_tails.estimators.effort import Effort
 from gilbert_tails.model.forms import forms
-from gilbert_tails.model.ground import Ground, is_typed, read_ground
+from gilbert_tails.model.ground import Ground, read_ground
 from gilbert_tails.model.model import OPEN
 from gilbert_tails.model.question import Question, ask
+from gilbert_tails.model.regions import is_typed
 from gilbert_tails.statistics.registry import STATISTICS
 from gilbert_tails.store.tables import Row, model_of
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
-from gilbert_tails.model.ground import is_typed
+from gilbert_tails.model.regions import is_typed
 from gilbert_tails.store.files import shown
 from gilbert_tails.store.sources import SHIPPED, own_or_shipped
 from gilbert_tails.study.cases import Case, PatternCase, identity_of

@@ -122,7 +122,9 @@ class _Route:
         self.step()
 
     def step(self) -> None:
-        _, branching = self.schedules = next(self._rounds)
+        """A clump sheds points slowly. Short chains then lack their rare large weights, and look steady but low."""
+        whole, branching = next(self._rounds)
+        _, branching = self.schedules = whole, whole if self.knots[0, 1] else branching
         self.work, self.pilot = branching.work * branching.variance, branching.pilot
 
     def _pilot_chains(self, lengths: Counts, log_aims: Floats, rng: Rng, count: int) -> Chains:

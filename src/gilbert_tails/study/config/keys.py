@@ -12,8 +12,8 @@ from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.estimators import registry
 from gilbert_tails.model.events import parse_event
-from gilbert_tails.model.ground import is_typed
 from gilbert_tails.model.model import MAX_POINTS, SPACES
+from gilbert_tails.model.regions import is_typed
 from gilbert_tails.statistics.registry import names_and_aliases
 from gilbert_tails.study.config.reading import Document, plain_numbers
 from gilbert_tails.tasks import MEASURES
