@@ -45,7 +45,7 @@ class Question:
         mean, error = self.model.precise_mean if self.event.of_mean else (0.0, 0.0)
         if 4 * error > MEAN_TOLERANCE * mean:
             raise InputError(
-                f"the points lie in such small spots or thin strips that 'mean' cannot be found to {MEAN_TOLERANCE:.1%}: "
+                f"the points lie in spots or strips so small that 'mean' cannot be found to {MEAN_TOLERANCE:.1%}: "
                 f"give the level as a number. The mean is about {mean:.3g}"
             )
         return self.event.limit(mean)
