@@ -167,7 +167,9 @@ def test_known_far_tails_within_4_standard_errors(event, place, log10, error):
 def test_a_disc_is_cut_about_as_often_as_it_has_an_isolated_point():
     """The mean number of isolated points is an integral over the distance from the centre. Pairs add a few per cent."""
     places, area = np.linspace(2, 3, 2001), 9 * math.pi
-    balls = shapely.area(shapely.Point(0, 0).buffer(3, 256) & shapely.buffer(shapely.points(places, 0), 1, 256))
+    balls = shapely.area(
+        shapely.Point(0, 0).buffer(3, 256) & shapely.buffer(shapely.points(places, 0), 1, quad_segs=256)
+    )
     isolated = 430 * np.trapezoid((1 - balls / area) ** 429 * 2 * math.pi * places / area, places)
     result = estimate("not connected", region="disc:3", points=430, method="planted", rel_error=0.03)
     assert 1 - 4 * result.rel_error < result.estimate / isolated < 1.4
