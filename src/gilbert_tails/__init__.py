@@ -8,10 +8,11 @@ from gilbert_tails.result import Estimate
 
 if TYPE_CHECKING:
     from gilbert_tails.api import estimate
+    from gilbert_tails.curves.api import curve
     from gilbert_tails.patterns.api import p_values
 
-__all__ = ["Estimate", "InputError", "estimate", "p_values"]
-_HOMES = {"estimate": "api", "p_values": "patterns.api"}
+__all__ = ["Estimate", "InputError", "curve", "estimate", "p_values"]
+_HOMES = {"estimate": "api", "curve": "curves.api", "p_values": "patterns.api"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,6 @@
 """`estimate()`: check the input, sample on some threads, and conclude."""
 
+import contextlib
 import dataclasses
 import itertools
 import os
@@ -8,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from gilbert_tails import interrupts, values
 from gilbert_tails.errors import InputError
@@ -72,9 +73,28 @@ def estimate(
         InputError: a ValueError that names what is wrong, before any work starts.
     """
     question = ask(event, window, intensity, radius, points, boundary, read_ground(window, region, density))
-    method, seed = values.choice(method, "method", registry.NAMES), seed_of(seed)
-    gamma = None if gamma is None else values.positive(gamma, "gamma")
-    threads = values.whole(cores, "cores", 1, 4096)
+    options = read_options(method, samples, rel_error, max_samples, max_seconds, gamma, seed, cores)
+    return answer(question, *options, progress)
+
+
+class Options(NamedTuple):
+    method: str
+    effort: Effort
+    seed: int
+    cores: int
+    gamma: float | None
+
+
+def read_options(
+    method: object,
+    samples: object,
+    rel_error: object,
+    max_samples: object,
+    max_seconds: object,
+    gamma: object,
+    seed: Seed,
+    cores: object,
+) -> Options:
     if samples is not None and rel_error is not None:
         raise InputError("give samples or rel_error, not both; max_samples bounds a run to a precision")
     if max_samples is not None and rel_error is None:
@@ -85,7 +105,26 @@ def estimate(
         None if max_samples is None else values.sample_count(max_samples),
         None if max_seconds is None else values.positive(max_seconds, "max_seconds"),
     )
-    return answer(question, method, effort, seed, threads, progress, gamma)
+    name, threads = values.choice(method, "method", registry.NAMES), values.whole(cores, "cores", 1, 4096)
+    return Options(name, effort, seed_of(seed), threads, None if gamma is None else values.positive(gamma, "gamma"))
+
+
+@contextlib.contextmanager
+def mapping_on(cores: int) -> Iterator[stopping.Mapper]:
+    threads = min(cores, os.cpu_count() or 1)
+    with interrupts.workers(threads) as pool:
+        yield partial(_in_order, pool, threads)
+
+
+def warn_if_long(run: Run, mapper: stopping.Mapper, cores: int) -> None:
+    samples = run.effort.samples or 0
+    planned = samples * stopping.tune(run, mapper) / min(cores, os.cpu_count() or 1)
+    if planned > _LONG_SECONDS and not run.effort.max_seconds:
+        warnings.warn(
+            f"{samples:,} samples of {run.method} will take about {planned / 60:,.0f} min. "
+            "To be done sooner, give rel_error or max_seconds.",
+            stacklevel=3,
+        )
 
 
 def answer(
@@ -94,25 +133,17 @@ def answer(
     effort: Effort,
     seed: int,
     cores: int,
-    progress: Callable[[float], None] | None = None,
     gamma: float | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Estimate:
-    threads = min(cores, os.cpu_count() or 1)
     registry.check(question, method, gamma)
     if registry.is_exact(question, method):
         return dataclasses.replace(exactly(question, seed), settings={"block_size": 0.0})
 
     run = Run(question, method, seed, gamma, effort)
-    with interrupts.workers(threads) as pool:
-        mapper = partial(_in_order, pool, threads)
-        planned = (effort.samples or 0) * stopping.tune(run, mapper) / threads
-        if planned > _LONG_SECONDS and not effort.max_seconds:
-            warnings.warn(
-                f"{effort.samples:,} samples of {run.method} will take about {planned / 60:,.0f} min. "
-                "To be done sooner, give rel_error or max_seconds.",
-                stacklevel=2,
-            )
-        total, seconds = stopping.sample(run, mapper, progress)
+    with mapping_on(cores) as mapper:
+        warn_if_long(run, mapper, cores)
+        total, seconds, _ = stopping.sample(run, mapper, progress)
     result = conclude(question, run.method, seed, run.settings, total, effort)
     # Parquet cannot hold an empty mapping, so every result names at least this setting.
     return dataclasses.replace(

@@ -21,6 +21,7 @@ from typer import Argument, Option
 from typer.core import TyperCommand
 
 import gilbert_tails
+from gilbert_tails.drawing import check_file
 from gilbert_tails.errors import refusing_plainly
 from gilbert_tails.estimators.registry import NAMES
 
@@ -36,6 +37,14 @@ Region = Annotated[
     str | None, Option(metavar="SHAPE", help="Instead of --window: disc:RADIUS, WKT, or a .wkt or GeoJSON file.")
 ]
 Density = Annotated[Path | None, Option(metavar="FILE", help="Weights on a grid [y, x]: .npy, CSV or an image.")]
+Window = Annotated[str | None, Option(metavar="SIDES", help="The box, such as 20x20, 5 or 6x6x6.")]
+Radius = Annotated[str, Option(metavar="X", help="Points at most this far apart are joined.")]
+Boundary = Annotated[str, Option(metavar="NAME", help="open, or torus (periodic) to glue opposite faces.")]
+Method = Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(NAMES)}.")]
+Gamma = Annotated[str | None, Option(metavar="X", help="For thinning and clustering.  [default: tuned]")]
+Seed = Annotated[str, Option(metavar="N", help="The same seed gives the same result.")]
+Cores = Annotated[str, Option(metavar="N", help="Threads; the result does not depend on them.")]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw the result, as .png, .pdf or .svg.")]
 Folder = Annotated[Path | None, Argument(help="A study's results.  [default: results/paper, or the only study]")]
 
 
@@ -56,6 +65,7 @@ def _options(
     \b
     Examples:
       gilbert-tails estimate 'edges < 0.8*mean' --window 20x20 --intensity 2
+      gilbert-tails curve disconnected --window 5x5 --points 100..400 --target 1e-6
       gilbert-tails p-values trees.csv --window 96x100 --radius 7
       gilbert-tails init my-study
       gilbert-tails build --cores 2
@@ -81,23 +91,23 @@ def _progress_bar() -> Iterator[Callable[[float], None] | None]:
 @app.command()
 def estimate(
     event: Annotated[str, Argument(help="Such as 'edges < 0.8*mean', 'max_degree <= 2' or 'connected'.")],
-    window: Annotated[str | None, Option(metavar="SIDES", help="The box, such as 20x20, 5 or 6x6x6.")] = None,
+    window: Window = None,
     region: Region = None,
     density: Density = None,
     intensity: Annotated[str | None, Option(metavar="X", help="Mean points in a unit of volume (Poisson).")] = None,
     points: Annotated[str | None, Option(metavar="N", help="A fixed number of points, instead.")] = None,
-    radius: Annotated[str, Option(metavar="X", help="Points at most this far apart are joined.")] = "1",
-    boundary: Annotated[str, Option(metavar="NAME", help="open, or torus to glue opposite faces.")] = "open",
-    method: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(NAMES)}.")] = "auto",
+    radius: Radius = "1",
+    boundary: Boundary = "open",
+    method: Method = "auto",
     samples: Annotated[str | None, Option(metavar="N", help="How many.  [default: 1e4, or what time allows]")] = None,
     rel_error: Annotated[str | None, Option(metavar="X", help="Sample until this relative standard error.")] = None,
     max_samples: Annotated[str | None, Option(metavar="N", help="The budget for --rel-error.")] = None,
     max_seconds: Annotated[
         str | None, Option(metavar="X", help="For tuning and sampling.  [default: 20, or 150 with --rel-error]")
     ] = None,
-    gamma: Annotated[str | None, Option(metavar="X", help="For thinning and clustering.  [default: tuned]")] = None,
-    seed: Annotated[str, Option(metavar="N", help="The same seed gives the same result.")] = "1",
-    cores: Annotated[str, Option(metavar="N", help="Threads; the result does not depend on them.")] = "1",
+    gamma: Gamma = None,
+    seed: Seed = "1",
+    cores: Cores = "1",
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Estimate the probability of an event.
@@ -116,6 +126,48 @@ def estimate(
 
 
 @app.command()
+def curve(
+    event: Annotated[str, Argument(help="Such as 'not connected', or with a range of levels 'edges <= 10..40'.")],
+    window: Window = None,
+    region: Region = None,
+    density: Density = None,
+    intensity: Annotated[str | None, Option(metavar="X", help="A number, or a range such as 0.1..2.")] = None,
+    points: Annotated[str | None, Option(metavar="N", help="A number, or a range: 100..400, or 100..400..25.")] = None,
+    radius: Radius = "1",
+    boundary: Boundary = "open",
+    target: Annotated[str | None, Option(metavar="P", help="Also find where the curve crosses this.")] = None,
+    method: Method = "auto",
+    samples: Annotated[str | None, Option(metavar="N", help="For each run, instead of --rel-error.")] = None,
+    rel_error: Annotated[str | None, Option(metavar="X", help="Of each point.  [default: 0.05]")] = None,
+    max_samples: Annotated[str | None, Option(metavar="N", help="The budget of each run, for --rel-error.")] = None,
+    max_seconds: Annotated[
+        str | None, Option(metavar="X", help="For the whole curve.  [default: 60, or 450 with --rel-error]")
+    ] = None,
+    gamma: Gamma = None,
+    seed: Seed = "1",
+    cores: Cores = "1",
+    plot: Plot = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Estimate a probability over a range, and find a target on it.
+
+    One of the level, --points and --intensity is a range.
+
+    \b
+    Examples:
+      gilbert-tails curve 'edges <= 1200..2400' --window 20x20 --intensity 2
+      gilbert-tails curve 'not connected' --window 5x5 --points 100..400 --target 1e-6 --plot outage.png
+    """
+    options = {name: value for name, value in locals().items() if name not in _OF_THE_COMMAND}
+    check_file(plot)
+    with _progress_bar() as progress:
+        result = gilbert_tails.curve(**options, progress=progress)
+    print(json.dumps(result.to_dict(), allow_nan=False) if as_json else result)
+    if plot:
+        result.plot(plot)
+
+
+@app.command()
 def p_values(
     file: Annotated[Path, Argument(metavar="FILE", help="CSV, TSV, xlsx, GeoJSON or parquet.")],
     radius: Annotated[
@@ -127,7 +179,7 @@ def p_values(
     by: Annotated[str | None, Option(metavar="COLUMN", help="Test each image, slice or plot by itself.")] = None,
     origin: Annotated[str | None, Option(metavar="X,Y", help="The box's lowest corner.  [default: 0,0]")] = None,
     statistic: Annotated[str, Option(metavar="NAME", help="Such as edges, triangles or max_degree.")] = "edges",
-    boundary: Annotated[str, Option(metavar="NAME", help="open, or torus to glue opposite faces.")] = "open",
+    boundary: Boundary = "open",
     columns: Annotated[str | None, Option(metavar="X,Y", help="The coordinates, by name or by number from 1.")] = None,
     decimal: Annotated[str | None, Option(metavar="MARK", help="point or comma, if the file is ambiguous.")] = None,
     rel_error: Annotated[str | None, Option(metavar="X", help="Of the p-values.  [default: 0.05]")] = None,
@@ -135,9 +187,9 @@ def p_values(
         str | None, Option(metavar="X", help="For each radius.  [default: 10, or 150 with --rel-error]")
     ] = None,
     max_samples: Annotated[str | None, Option(metavar="N", help="The budget for each p-value.")] = None,
-    seed: Annotated[str, Option(metavar="N", help="The same seed gives the same result.")] = "1",
-    cores: Annotated[str, Option(metavar="N", help="Threads; the result does not depend on them.")] = "1",
-    plot: Annotated[Path | None, Option(metavar="FILE", help="Also draw the result, as .png, .pdf or .svg.")] = None,
+    seed: Seed = "1",
+    cores: Cores = "1",
+    plot: Plot = None,
     as_json: Annotated[bool, Option("--json", help="Print a JSON list, with an object for each test.")] = False,
 ) -> None:
     """Test your own points against uniform ones.
@@ -151,10 +203,7 @@ def p_values(
       gilbert-tails p-values cells.xlsx --region tissue.geojson --radius 12 --by Slice
     """
     options = {name: value for name, value in locals().items() if name not in _OF_THE_COMMAND}
-    if plot:
-        from gilbert_tails.patterns.plot import check_file
-
-        check_file(plot)
+    check_file(plot)
     with _progress_bar() as progress:
         result = gilbert_tails.p_values(file, **options, progress=progress)
     if as_json:

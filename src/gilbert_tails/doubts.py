@@ -24,6 +24,10 @@ GISTS = {
     "degrees": "the coordinates may be degrees",
     "empty_part": "a large part of the window is empty",
     "trend": "the points show a trend",
+    "not_crossed": "the curve does not cross the target within its range",
+    "crossed_again": "the curve crosses the target more than once",
+    "barely_crossed": "the curve is within its error of the target, and may not cross it",
+    "doubtful_crossing": "the crossing rests on estimates with warnings",
 }
 
 

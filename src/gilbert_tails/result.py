@@ -1,8 +1,9 @@
-"""The result of an estimate."""
+"""The result of an estimate, and how several of them print."""
 
 import dataclasses
 import html
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,14 +45,21 @@ class Estimate:
         """All fields as plain values, fit for JSON."""
         return dataclasses.asdict(self) | {"window": list(self.window)}
 
-    def _lines(self) -> list[tuple[str, str]]:
+    @property
+    def is_doubtful(self) -> bool:
+        return bool({*self.warning_codes} - {"underflow"})
+
+    def setting(self, without: str = "") -> str:
+        """The model in words. `without` may name the points or the intensity."""
         shape = (self.region or values.show_window(self.window)) + f" {self.boundary}" * (self.boundary != "open")
         shape += f" with density {self.density}" * bool(self.density)
         count = f"points {self.points:,}" if self.intensity is None else f"intensity {self.intensity:g}"
-        setting = f"{shape}, {count}, radius {self.radius:g}"
+        return ", ".join([shape, *[count] * (count.split()[0] != without), f"radius {self.radius:g}"])
+
+    def _lines(self) -> list[tuple[str, str]]:
         lines = [
             (f"P({self.event})", notation.probability(self.log10_estimate, self.rel_error, self.ci_high)),
-            ("region" if self.region else "window", setting),
+            ("region" if self.region else "window", self.setting()),
         ]
         if not self.samples:
             lines.append(("method", self.method))
@@ -86,3 +94,44 @@ class Estimate:
             f"<tr>{cell('th', html.escape(label))}{cell('td', html.escape(text))}</tr>" for label, text in self._lines()
         )
         return f"<table>{''.join(rows)}</table>"
+
+
+def log_band(row: Mapping[str, Any]) -> tuple[float, float, float]:
+    """The decimal logarithms of an estimate's lower end, of itself and of its upper end."""
+    if row["estimate"] or row["log10_estimate"] is None:
+        scale, band = 0.0, [row[key] for key in ("ci_low", "estimate", "ci_high")]
+    else:  # Below the range of a double, only the relative error is stored.
+        scale, band = row["log10_estimate"], [1 + z * row["rel_error"] for z in (-1.96, 0, 1.96)]
+    low, middle, high = (scale + math.log10(each) if each > 0 else -math.inf for each in band)
+    return low, middle, high
+
+
+class Table:
+    """Prints as a heading, a table and some remarks, in a terminal and in a notebook."""
+
+    def _heading(self) -> str:
+        raise NotImplementedError
+
+    def _table(self) -> list[list[str]]:
+        raise NotImplementedError
+
+    def _remarks(self) -> list[str]:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        table = self._table()
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        lines = ["  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in table]
+        return "\n".join([self._heading(), "", *map(str.rstrip, lines), "", *self._remarks()]).rstrip()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        def tagged(tag: str, texts: Iterable[str]) -> str:
+            return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+
+        header, *rows = self._table()
+        body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in rows)
+        table = f"<table><tr>{tagged('th', header)}</tr>{body}</table>"
+        return tagged("p", [self._heading()]) + table + tagged("p", self._remarks())

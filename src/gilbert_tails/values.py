@@ -13,6 +13,8 @@ NUMBER = r"[+-]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?"
 MAX_DIMENSION = 10
 MAX_SAMPLES = 10**12
 MAX_SEED = 2**63 - 1
+RANGES = "`curve` takes a range of the level, points or intensity"
+_SWITCHES = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(("false", "no", "off"), False)
 
 
 def plain(text: str) -> str:
@@ -22,7 +24,7 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-").strip().lower()
 
 
-def _decimal(value: object, name: str) -> Decimal:
+def decimal(value: object, name: str) -> Decimal:
     if isinstance(value, str):
         text = plain(value)
         if len(text) <= 100 and re.fullmatch(NUMBER, text, re.ASCII):
@@ -32,6 +34,8 @@ def _decimal(value: object, name: str) -> Decimal:
                 f"{name} '{value}' is ambiguous: write decimals with a point (0.8), "
                 "large numbers without commas (1e6) and lists in brackets ([1, 2])"
             )
+        if ".." in text:
+            raise InputError(f"{name} takes one value here, not the range '{value:.60}'; {RANGES}")
     elif isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return Decimal(int(value))
     elif isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
@@ -40,14 +44,14 @@ def _decimal(value: object, name: str) -> Decimal:
 
 
 def positive(value: object, name: str) -> float:
-    number = float(_decimal(value, name))
+    number = float(decimal(value, name))
     if not 0 < number < math.inf:
         raise InputError(f"{name} must be positive and finite, not {value}")
     return number
 
 
 def fraction(value: object, name: str) -> float:
-    number = float(_decimal(value, name))
+    number = float(decimal(value, name))
     if not 0 < number < 1:
         raise InputError(f"{name} must lie strictly between 0 and 1 (0.01 is 1%), not {value}")
     return number
@@ -56,7 +60,7 @@ def fraction(value: object, name: str) -> float:
 def whole(value: object, name: str, lowest: int, highest: int) -> int:
     if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", plain(value)):
         raise InputError(f"{name} '{value}' is ambiguous: write it without a point")
-    number = _decimal(value, name)
+    number = decimal(value, name)
     if number != number.to_integral_value() or not lowest <= number <= highest:
         raise InputError(f"{name} must be a whole number from {lowest:,} to {highest:,}, not {value}")
     return int(number)
@@ -93,6 +97,10 @@ def choice(value: object, name: str, choices: Iterable[str]) -> str:
     if word not in choices:
         raise InputError(f"unknown {name} '{value!s:.60}': {suggest(word, choices)}")
     return word
+
+
+def switch(value: object) -> bool:
+    return _SWITCHES[choice(value, "switch", _SWITCHES)]
 
 
 def show(number: float) -> str:

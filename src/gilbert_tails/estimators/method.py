@@ -1,7 +1,7 @@
 """The interface of a method, and what the pilot runs of all methods share."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar, cast
 
@@ -24,6 +24,14 @@ class Pilot(NamedTuple):
     next_chains: int  # in the next round, or 0 if this was the last
 
 
+class Sharing(NamedTuple):
+    """How one sample serves other questions of a curve. They have the sampler's statistic, tail and space."""
+
+    serves: Callable[[Question], bool]
+    # For the sampler's own question and then some that it serves: a `draw` that gives a column for each.
+    draw_for: Callable[[Sequence[Question]], Callable[[Rng, int], Floats]]
+
+
 @dataclass(frozen=True)
 class Sampler:
     """`draw(rng, count)` returns the logarithms of independent, unbiased samples. Threads may share it."""
@@ -36,6 +44,7 @@ class Sampler:
     variance: float = 1.0  # relative, roughly, which those chains were tuned to
     pilot: Pilot | None = None
     resumes: bool = True  # Two draws from a stream give the same samples as one draw of them all.
+    sharing: Sharing | None = None
 
 
 @dataclass(frozen=True)

@@ -22,15 +22,17 @@ from gilbert_tails.estimators.summary import Summary
 # Factors on the size of a run. It aims a little beyond the predicted size, which saves many small steps. It never
 # trusts a prediction from an eighth of the samples. While in doubt it has no prediction, and grows by a tenth.
 _LEAST_GROWTH, _MOST_GROWTH, _GROWTH_IN_DOUBT = 1.05, 8.0, 1.1
-_INCURABLE = {"underflow", "missed_clump", "all_equal"}  # More samples seldom end these warnings.
+INCURABLE = {"underflow", "missed_clump", "all_equal"}  # More samples seldom end these warnings.
 
 Mapper = Callable[[Callable[[int], Any], Iterable[int]], Iterator[Any]]  # `map`, perhaps on threads
 Progress = Callable[[float], None]
+Wish = Callable[[Summary], float]  # the factor by which a run that has reached its own aim should still grow
 
 
 class Sampled(NamedTuple):
     total: Summary
     seconds: float  # without tuning and compilation
+    work: float  # with tuning
 
 
 class _Sampling:
@@ -85,7 +87,7 @@ def _plan(run: Run, affordable: float) -> tuple[int, float, float]:
     return DEFAULT_SAMPLES, math.inf, math.inf if run.requested == AUTO else DEFAULT_SAMPLES
 
 
-def _is_final(sampling: _Sampling, progress: Progress) -> bool:
+def _is_final(sampling: _Sampling, progress: Progress, wish: Wish | None) -> bool:
     """Sample until the run ends, or another method takes over."""
     run, to_precision, confirmed_at = sampling.run, sampling.run.effort.rel_error, 0.0
     size, target, most = _plan(run, sampling.affordable)
@@ -95,13 +97,15 @@ def _is_final(sampling: _Sampling, progress: Progress) -> bool:
             break
         total = sampling.total
         result = conclude(run.question, run.method, run.seed, run.settings, total)
-        wary = {*result.warning_codes} - _INCURABLE or (to_precision and trust.rests_on_few(total))
+        wary = {*result.warning_codes} - INCURABLE or (to_precision and trust.rests_on_few(total))
         if to_precision and not (wary or confirmed_at):
             confirmed_at = size * (CONFIRMATION if run.winner.skew(total) > SKEWED_VARIANCE else 1)
         shortage = max(((result.rel_error or 0.0) / target) ** 2, confirmed_at / size)
+        if is_done := shortage <= 1 and not wary:
+            shortage = wish(total) if wish else 1
         if size >= most or (shortage <= 1 and not wary) or sampling.affordable < _LEAST_GROWTH * size:
             break
-        if run.requested == AUTO and next(
+        if (run.requested == AUTO and not is_done) and next(
             sampling.mapper(lambda _: run.changes_method(sampling.total, sampling.spent, sampling.left), [0])
         ):
             return False
@@ -118,13 +122,13 @@ def tune(run: Run, mapper: Mapper = map) -> float:
     return float(next(mapper(lambda _: run.winner, [0])).sample_work / work.SECOND)
 
 
-def sample(run: Run, mapper: Mapper = map, progress: Progress | None = None) -> Sampled:
+def sample(run: Run, mapper: Mapper = map, progress: Progress | None = None, wish: Wish | None = None) -> Sampled:
     """Only the samples of the method that the run ends with count."""
-    report, allowed = progress or (lambda share: None), run.effort.work
+    report, lost = progress or (lambda share: None), 0.0
     tune(run, mapper)
     while True:
-        sampling, started = _Sampling(run, mapper, allowed), time.perf_counter()
-        if _is_final(sampling, report):
+        sampling, started = _Sampling(run, mapper, run.effort.work - lost), time.perf_counter()
+        if _is_final(sampling, report, wish):
             report(1.0)
-            return Sampled(sampling.total, time.perf_counter() - started)
-        allowed -= sampling.spent
+            return Sampled(sampling.total, time.perf_counter() - started, lost + sampling.spent + run.tuning.spent)
+        lost += sampling.spent

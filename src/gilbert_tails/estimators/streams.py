@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ from gilbert_tails.estimators.method import Sampler, plain_work
 from gilbert_tails.estimators.registry import AUTO, METHODS
 from gilbert_tails.estimators.summary import Summary, summarise
 from gilbert_tails.jit.structs import Floats, Rng
+from gilbert_tails.model.forms import forms
 from gilbert_tails.model.question import Question
 
 Seed = int | str | Rng | np.random.SeedSequence | None
@@ -45,14 +47,22 @@ class Run:
     """An endless, reproducible sequence of samples. Its method is chosen and tuned on first use."""
 
     def __init__(
-        self, question: Question, requested: str, seed: int, gamma: float | None = None, effort: Effort = _COUNTED
+        self,
+        question: Question,
+        requested: str,
+        seed: int,
+        gamma: float | None = None,
+        effort: Effort = _COUNTED,
+        others: Sequence[Question] = (),
     ) -> None:
+        """`others` are further questions of a curve, for the samples to serve if they can."""
         self.question, self.requested, self.seed, self.gamma, self.effort = question, requested, seed, gamma, effort
         self.tuning = work.Meter(effort.tuning_work)
         self._race = self._race_of(question, auto.candidates(question) if requested == AUTO else [requested], effort)
         self._winner: Entrant | None = None
         self._begun: dict[int, tuple[Rng, Floats]] = {}
-        self._is_opposite = False
+        self._is_opposite, self._others = False, others
+        self._shared: tuple[Sampler | None, list[int], Callable[[Rng, int], Floats] | None] = None, [], None
 
     def _race_of(self, question: Question, names: list[str], effort: Effort) -> Race:
         return Race([Entrant(question, name, self.gamma, effort, partial(stream, self.seed)) for name in names])
@@ -103,6 +113,23 @@ class Run:
             raise work.OutOfWorkError(f"{self.method} cannot be tuned for '{self.question.event.text}' in time")
         return self.winner.sampler
 
+    def _share(self) -> tuple[list[int], Callable[[Rng, int], Floats] | None]:
+        own, sampler = self.winner.question, self.winner.sampler
+        if sampler and sampler.sharing and self._shared[0] is not sampler:
+            served = {
+                index: form
+                for index, other in enumerate(self._others)
+                for form in forms(other.opposite if self._is_opposite else other)
+                if (form.statistic, form.lower) == (own.statistic, own.lower) and sampler.sharing.serves(form)
+            }
+            self._shared = sampler, [*served], sampler.sharing.draw_for([own, *served.values()]) if served else None
+        return self._shared[1:] if self._shared[0] is sampler else ([], None)
+
+    @property
+    def served(self) -> list[int]:
+        """Which of the other questions have their summaries in that of a block."""
+        return self._share()[0]
+
     @property
     def settings(self) -> dict[str, float]:
         """`auto` counts nearly certain events crudely. A pseudo-count of one miss keeps their error above 0."""
@@ -124,7 +151,8 @@ class Run:
         rng, logs = self._begun.pop(index, (None, np.empty(0)))
         if rng is None or len(logs) > count:
             rng, logs = stream(self.seed, f"{self.winner.question.identity} {self.method}", index), np.empty(0)
-        logs = np.append(logs, self.sampler.draw(rng, count - len(logs)))
+        drawn = (self._share()[1] or self.sampler.draw)(rng, count - len(logs))
+        logs = np.concatenate([logs, drawn]) if len(logs) else drawn
         if count < size and self.sampler.resumes:
             self._begun[index] = rng, logs  # A run that grows goes on from here.
         return summarise(logs)

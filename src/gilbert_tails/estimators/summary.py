@@ -1,7 +1,7 @@
 """All that is kept of a set of samples: of fixed size, in log space, and mergeable."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ class Summary:
     cubes: float = 0.0
     fourths: float = 0.0
     log_largest: tuple[float, ...] = ()  # ascending
+    others: tuple["Summary", ...] = ()  # for the further questions that the samples serve
 
     @property
     def relative_variance(self) -> float:
@@ -48,8 +49,9 @@ class Summary:
     def __add__(self, other: "Summary") -> "Summary":
         """Each part's sums are moved to the joint mean by the binomial theorem."""
         samples, parts = self.samples + other.samples, (self, other)
+        others = tuple(map(Summary.__add__, self.others, other.others)) or self.others or other.others
         if not (self.hits or other.hits):
-            return Summary(samples)
+            return Summary(samples, others=others)
         top = max(self.log_mean, other.log_mean)
         scaled = [math.exp(part.log_mean - top) for part in parts]
         mean = sum(part.samples * value for part, value in zip(parts, scaled, strict=True)) / samples
@@ -62,10 +64,14 @@ class Summary:
             cubes += third + 3 * shift * second + part.samples * shift**3
             fourths += fourth + 4 * shift * third + 6 * shift**2 * second + part.samples * shift**4
         largest = tuple(sorted(self.log_largest + other.log_largest)[-TAIL_KEPT:])
-        return Summary(samples, self.hits + other.hits, top + math.log(mean), squares, cubes, fourths, largest)
+        return Summary(samples, self.hits + other.hits, top + math.log(mean), squares, cubes, fourths, largest, others)
 
 
 def summarise(log_weights: NDArray[np.float64]) -> Summary:
+    """Of one question's samples, or of a column for each of several."""
+    if log_weights.ndim == 2:
+        own, *others = map(summarise, log_weights.T.copy())
+        return replace(own, others=tuple(others))
     positive = np.sort(log_weights[log_weights != -np.inf])
     if not len(positive):
         return Summary(len(log_weights))

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, typeof, types
+from numba import from_dtype, njit, typeof, types
 from numba.core import cgutils, compiler, event
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
@@ -52,6 +52,16 @@ class _VectorType(types.Array):  # type: ignore[misc]
         super().__init__(dtype, 1, "C", name=f"vector({dtype})")
 
 
+# A brief run would spend a third of its time on making these types again.
+_vector_type = functools.cache(lambda dtype: _VectorType(from_dtype(dtype)))
+_struct_type = functools.cache(lambda cls, *fields: _StructType(cls, dict(fields)))
+
+
+@functools.cache
+def _variables(cls: type) -> dict[str, Any]:
+    return {name: each.start for name in dir(cls) if isinstance(each := getattr(cls, name), structs.Variable)}
+
+
 def _words(value: Any) -> tuple[Any, list[int]]:
     """The type of an attribute in compiled code, and its words there."""
     if isinstance(value, structs.Struct):
@@ -59,7 +69,7 @@ def _words(value: Any) -> tuple[Any, list[int]]:
     if isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
             raise TypeError("the arrays of a struct must be contiguous")
-        kind = _VectorType(typeof(value).dtype) if value.ndim == 1 else typeof(value)
+        kind = _vector_type(value.dtype) if value.ndim == 1 else typeof(value)
         return kind, [value.size, value.ctypes.data, *value.shape, *value.strides]
     if isinstance(value, tuple):
         kinds, parts = zip(*map(_words, value), strict=True)
@@ -72,13 +82,12 @@ def _words(value: Any) -> tuple[Any, list[int]]:
 class Layout:
     def __init__(self, struct: structs.Struct) -> None:
         cls, fields, words = type(struct), {}, list[int]()
-        variables = {name: each.start for name in dir(cls) if isinstance(each := getattr(cls, name), structs.Variable)}
-        for name, value in (vars(struct) | variables).items():
+        for name, value in (vars(struct) | _variables(cls)).items():
             if name[0] != "_" and not isinstance(getattr(cls, name, None), property | functools.cached_property):
                 kind, part = _words(value)
                 fields[name] = kind, len(words)
                 words += part
-        self.type, self._memory = _StructType(cls, fields), np.array(words, np.int64)
+        self.type, self._memory = _struct_type(cls, *fields.items()), np.array(words, np.int64)
 
     @property
     def address(self) -> int:

@@ -37,13 +37,17 @@ class Proposal(Struct):
 
     @kernel
     def cross(
-        self, rng: Rng, state: State, limit: int, stops: Counts, log_tail: Floats, outcomes: NDArray[np.void]
+        self, rng: Rng, state: State, limits: Counts, stops: Counts, log_tail: Floats, outcomes: NDArray[np.void]
     ) -> None:
-        """Fill `outcomes`, with at most `stops[i]` points in sample i. The state keeps the last sample."""
-        grid = state.grid
+        """Fill `outcomes[i, j]` for sample i, of at most `stops[i]` points, and the j-th of the ascending limits.
+
+        The state keeps the last sample.
+        """
+        grid, last = state.grid, len(limits) - 1
         for sample in range(len(stops)):
             state.clear()
             self.begin(rng)
+            reached, limit = 0, limits[0]
             for index in range(stops[sample]):
                 if grid.stopped():
                     return
@@ -52,12 +56,20 @@ class Proposal(Struct):
                     state.look(point)
                 state.insert(index, point, degree, state.value_with(degree))
                 if state.value > limit:
-                    break
+                    while reached < last and state.value > limit:
+                        self._record(state, limit, log_tail, outcomes[sample], reached)
+                        reached, limit = reached + 1, limits[reached + 1]
+                    if state.value > limit:
+                        break
                 self.observe(state, index, degree)
             grid.work += _SAMPLE_WORK + grid.count * (grid.count_work + self.point_work + grid.space.draw_work)
-            outcome = outcomes[sample]
-            outcome.crossing, outcome.value = grid.count + (state.value <= limit), state.value
-            outcome.log_weight = self.weigh(grid, log_tail[outcome.crossing])
+            for rest in range(reached, last + 1):
+                self._record(state, limits[rest], log_tail, outcomes[sample], rest)
+
+    def _record(self, state: State, limit: int, log_tail: Floats, outcomes: NDArray[np.void], place: int) -> None:
+        outcome = outcomes[place]
+        outcome.crossing, outcome.value = state.grid.count + (state.value <= limit), state.value
+        outcome.log_weight = self.weigh(state.grid, log_tail[outcome.crossing])
 
 
 class Lifted(Proposal):

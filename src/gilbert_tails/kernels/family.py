@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gilbert_tails.jit.structs import Counts, Floats, Rng, Struct, kernel
+from gilbert_tails.jit.structs import Counts, Floats, Rng, Struct, Variable, kernel
 from gilbert_tails.kernels.state import State
 
 # Weights over the aim. If a weight's logarithm is a random walk, these cost least, and others nearby hardly more.
@@ -18,6 +18,8 @@ _MOST_BRANCHES = 100  # in a family, which bounds its work if the aims are too l
 
 
 class Family(Struct):
+    log_weight = Variable(0.0)  # of the chain, as its stage begins
+
     def __init__(self, state: State, first: int, step: int) -> None:
         """The stages are numbered from `first` on, and `step` apart."""
         self.state, self.first, self.step = state, first, step
@@ -57,6 +59,7 @@ class Family(Struct):
                     if rng.random() >= math.exp(excess - _LOG_RAISED):
                         log_weight = -math.inf
                         continue
+                self.log_weight = log_weight
                 log_own, log_on = self.advance(rng, route, stage, lengths[stage])
                 logs[family, stage] = np.logaddexp(logs[family, stage], log_weight + log_own)
                 stage, log_weight = stage + self.step, log_weight + log_on

@@ -7,6 +7,8 @@ distance from the event. `gathered` counts its points in one cube, whose centre 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from gilbert_tails.jit.structs import Floats, Point, Rng, Variable, inline
 from gilbert_tails.kernels.family import Family
 from gilbert_tails.kernels.state import State
@@ -34,6 +36,10 @@ class Route(NamedTuple):
     lift: float  # what the cube adds to the space's mass of 1 at the start
     least: float  # Only graphs whose largest degree lies between these two count.
     most: float
+    # For milder levels: each one's miss, each stage's share in its estimate, and the logarithm of that estimate.
+    misses: Floats
+    shares: Floats
+    tallies: Floats
     points: int = -1  # of a fresh chain. At -1, the last one goes on.
 
 
@@ -82,6 +88,7 @@ class Tempering(Family):
         while moves and not grid.stopped():
             if stage == last and not self._miss(state.value, grid.count):
                 hits += self._is_hit(route.least, route.most)
+            self._tally(route, stage, length, log_factor, after[0] - rise * moves)
             for _ in range(self.moves):
                 log_factor -= rise * self._miss(state.value, grid.count) + fall * self.gathered
                 moves -= 1
@@ -90,6 +97,15 @@ class Tempering(Family):
             if self.pull:
                 self._move_cube(rng)
         return 0.0, math.log(hits / length) if stage == last else log_factor
+
+    def _tally(self, route: Route, stage: int, length: int, log_factor: float, penalty: float) -> None:
+        """With the penalty undone, the weighted graph stands for the model's law."""
+        miss = self._miss(self.state.value, self.state.grid.count)
+        for level, share in enumerate(route.shares[stage]):
+            if share and miss <= route.misses[level]:
+                log_term = self.log_weight + log_factor + penalty * miss + math.log(share / length)
+                route.tallies[level] = np.logaddexp(route.tallies[level], log_term)
+                self.state.grid.work += _TRY_WORK
 
     def _is_hit(self, least: float, most: float) -> bool:
         """Whether the largest degree lies in the range, and the statistic confirms the event."""

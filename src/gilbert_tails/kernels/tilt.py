@@ -45,7 +45,9 @@ class Steering(Struct):
         self.triangle_chance = closing_chance(self.space.dimension)
         excess = self.aim(0, 0, 0.0) if self.fixed_points else 0.0
         for _ in range(100 * count.varies):  # far more steps than it takes to converge
-            excess, _ = self.steer(excess, 0, 0, 0.0)
+            before, (excess, _) = excess, self.steer(excess, 0, 0, 0.0)
+            if abs(excess - before) < 1e-12:
+                break
         self.first_excess = float(excess)
 
     def steer(self, excess: float, count: int, edges: int, mean_degree: float) -> tuple[float, float]:
@@ -54,7 +56,7 @@ class Steering(Struct):
         There, one more point changes the Poisson tail by as much as its edges change the tilt.
         """
         chance, log_tail = self.pair_chance, self.log_tail
-        wanted = (self.threshold - edges) / (1 + excess)
+        wanted = max(self.threshold - edges, 0.0) / (1 + excess)  # A sample may go on to the higher levels of a curve.
         first_degree = mean_degree - chance / 2
         last_degree = math.sqrt(first_degree * first_degree + 2 * chance * wanted)
         final = min(count + (last_degree - first_degree) / chance, len(log_tail) - 3.0)

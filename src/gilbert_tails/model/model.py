@@ -12,13 +12,19 @@ from gilbert_tails.model.counts import Count, Fixed, Poisson
 from gilbert_tails.model.ground import Ground
 from gilbert_tails.spaces.box import GRID_AXES, Box
 from gilbert_tails.spaces.torus import Torus
-from gilbert_tails.values import show, show_window
+from gilbert_tails.values import choice, show, show_window
 
 MAX_SIDE = 1e9  # in radii; the shortest side is its inverse
 MAX_POINTS = 10**7
 _THIN = 0.1  # in radii. Across so short an axis, 99.8% of the edges stay edges.
 OPEN = "open"
 SPACES = {OPEN: Box, "torus": Torus}
+_OTHER_NAMES = {"periodic": "torus", "toroidal": "torus", "free": OPEN}
+
+
+def read_boundary(value: object) -> str:
+    name = choice(value, "boundary", [*SPACES, *_OTHER_NAMES])
+    return _OTHER_NAMES.get(name, name)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import bisect
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from gilbert_tails.errors import InputError
 from gilbert_tails.model.counts import UNBOUNDED
 from gilbert_tails.model.events import Event, parse_event
 from gilbert_tails.model.ground import Ground
-from gilbert_tails.model.model import MAX_POINTS, OPEN, SPACES, Model
+from gilbert_tails.model.model import MAX_POINTS, OPEN, Model, read_boundary
 from gilbert_tails.statistics.statistic import Statistic
 
 MAX_EDGES = 10**9
@@ -42,7 +42,11 @@ class Question:
     @cached_property
     def limit(self) -> int:
         """The event is `statistic <= limit` in the lower tail and `statistic > limit` in the upper."""
-        mean, error = self.model.precise_mean if self.event.of_mean else (0.0, 0.0)
+        if self.event.unit == "n":
+            if self.model.points is None:
+                raise InputError(f"'n' in '{self.event.text}' is a fixed number of points: give points, not intensity")
+            return self.event.limit(self.model.points)
+        mean, error = self.model.precise_mean if self.event.unit else (0.0, 0.0)
         if 4 * error > MEAN_TOLERANCE * mean:
             raise InputError(
                 f"the points lie in spots or strips so small that 'mean' cannot be found to {MEAN_TOLERANCE:.1%}: "
@@ -57,7 +61,7 @@ class Question:
 
     def restated(self, statistic: str, lower: bool, limit: int) -> "Question":
         """Another event in the same model. Messages keep the user's words."""
-        return Question(self.model, Event(self.event.text, statistic, "<=" if lower else ">", Fraction(limit), False))
+        return Question(self.model, Event(self.event.text, statistic, "<=" if lower else ">", Fraction(limit)))
 
     @property
     def opposite(self) -> "Question":
@@ -71,9 +75,9 @@ class Question:
     @cached_property
     def fewest_points(self) -> int:
         """No graph on fewer points has its statistic above the limit."""
-        return bisect.bisect_right(
-            range(UNBOUNDED), self.limit, key=lambda n: self.definition.most(n, self.model.space)
-        )
+        most = partial(self.definition.most, space=self.model.space)
+        enough = next((count for count in (2**8, 2**16) if most(count) > self.limit), UNBOUNDED)
+        return bisect.bisect_right(range(enough), self.limit, key=most)
 
     @cached_property
     def certainty(self) -> bool | None:
@@ -171,7 +175,7 @@ def ask(
         None if intensity is None else values.positive(intensity, "intensity"),
         values.positive(radius, "radius"),
         None if points is None else values.whole(points, "points", 0, MAX_POINTS),
-        values.choice(boundary, "boundary", SPACES),
+        read_boundary(boundary),
         ground,
     )
     return Question(model, parse_event(event))

@@ -14,7 +14,7 @@ from gilbert_tails.errors import InputError
 from gilbert_tails.estimators.effort import PRECISION_SECONDS
 from gilbert_tails.estimators.streams import Seed, seed_of
 from gilbert_tails.model.ground import read_ground
-from gilbert_tails.model.model import SPACES, Model
+from gilbert_tails.model.model import Model, read_boundary
 from gilbert_tails.patterns import graph, rounding
 from gilbert_tails.patterns.chance import Chance, Tail
 from gilbert_tails.patterns.pattern import Pattern, load_patterns
@@ -87,7 +87,7 @@ def p_values(
         "cores": values.whole(cores, "cores", 1, 4096),
         "progress": progress,
     }
-    boundary = values.choice(boundary, "boundary", SPACES)
+    boundary = read_boundary(boundary)
     patterns = load_patterns(coordinates, window, origin, columns, decimal, read_ground(window, region, density), by)
     rows, tests = [], len(patterns) * len(radii)
     for pattern, models in [(pattern, models_of(pattern, radii, boundary)) for pattern in patterns]:

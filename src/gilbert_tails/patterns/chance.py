@@ -86,7 +86,7 @@ class Chance:
             Effort(samples, None, None, seconds) if samples else Effort(None, self.rel_error, self.max_samples, seconds)
         )
         method, seed = "crude" if samples else AUTO, self.seed if seed is None else seed
-        return answer(self.question(event), method, effort, seed, self.cores, self.progress)
+        return answer(self.question(event), method, effort, seed, self.cores, None, self.progress)
 
     def tails(self, observed: int) -> tuple[Tail, Tail]:
         """P(statistic <= observed) and P(statistic >= observed)."""

@@ -1,10 +1,7 @@
 """A pattern with its edges, beside its statistic and that of simulated points against the radius."""
 
 import math
-import os
-import threading
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,25 +10,16 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gilbert_tails.errors import InputError
+from gilbert_tails.drawing import COLOURS, LOCK, saved
 from gilbert_tails.estimators.streams import stream
 from gilbert_tails.patterns import graph
 from gilbert_tails.patterns.pattern import Pattern
 from gilbert_tails.patterns.wording import SIDES, Fields, is_warned, log10_of
 
-_BLUE, _VERMILION, _GREEN = "#0072B2", "#D55E00", "#009E73"  # Okabe and Ito's
+_BLUE, _VERMILION, _GREEN = COLOURS[:3]
 _MOST_EDGES = 200_000  # More would only paint the window in one colour.
 _MOST_VECTORS = 5_000  # With more marks, even a PDF gets a bitmap of them.
 _MOST_GROUPS = 4
-_DRAWING = threading.Lock()  # Matplotlib has one parser of formulas for all threads.
-
-
-def check_file(file: str | os.PathLike[str]) -> None:
-    path = Path(file)
-    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"cannot draw {path}: end the plot's name in .png, .pdf or .svg")
-    if not path.parent.is_dir() or path.is_dir():
-        raise InputError(f"cannot draw {path}: give a file in a folder that exists")
 
 
 def strongest(rows: Sequence[Fields]) -> list[Fields]:
@@ -71,18 +59,13 @@ def band(pattern: Pattern, rows: Sequence[Fields], boundary: str) -> dict[str, A
 
 
 def figure_of(patterns: list[Pattern], boundary: str, rows: Sequence[Fields], file: Any) -> Figure:
-    if file is not None:
-        check_file(file)
     drawn = [dict(row) for row in rows]
     for row in strongest(rows):
         pattern = next(each for each in patterns if each.group == row["group"])
         drawn[rows.index(row)] |= scene(pattern, row["radius"], boundary) | band(pattern, rows, boundary)
     figure = Figure((9, 4.2 * len(strongest(rows)) ** 0.8), layout="constrained")
     draw(figure, drawn)
-    if file is not None:
-        with _DRAWING:
-            figure.savefig(Path(file), dpi=150)
-    return figure
+    return saved(figure, file)
 
 
 def draw(figure: Figure, rows: Sequence[Fields]) -> None:
@@ -97,7 +80,7 @@ def draw(figure: Figure, rows: Sequence[Fields]) -> None:
         for axes in (left, right):  # Coordinates can have seven digits.
             axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
             axes.ticklabel_format(useOffset=False, scilimits=(-5, 9))
-    with _DRAWING:
+    with LOCK:
         figure.set_layout_engine("constrained", wspace=0.06)
         figure.draw_without_rendering()  # With equal axes, one pass of the layout leaves labels cut off.
 

@@ -1,7 +1,6 @@
 """The p-values of a pattern, as fields, as a table and as one sentence."""
 
 import dataclasses
-import html
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from gilbert_tails import values
 from gilbert_tails.patterns import wording
+from gilbert_tails.result import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,7 +61,7 @@ class PValue:
         return dataclasses.asdict(self)
 
 
-class PValues(list[PValue]):
+class PValues(Table, list[PValue]):
     """A `PValue` for each group and radius. Printing it gives a table and the conclusion."""
 
     def __init__(self, rows: Iterable[PValue], patterns: list["Pattern"], boundary: str) -> None:
@@ -118,21 +118,3 @@ class PValues(list[PValue]):
             f"The test is against as many independent{law}"
             + f" Corrected values are multiplied by the {len(self)} tests (Bonferroni)." * (len(self) > 1),
         ]
-
-    def __str__(self) -> str:
-        table = self._table()
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = ["  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in table]
-        return "\n".join([self._heading(), "", *lines, "", *self._remarks()])
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
-
-    def _repr_html_(self) -> str:
-        def tagged(tag: str, texts: Iterable[str]) -> str:
-            return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
-
-        header, *rows = self._table()
-        body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in rows)
-        table = f"<table><tr>{tagged('th', header)}</tr>{body}</table>"
-        return tagged("p", [self._heading()]) + table + tagged("p", self._remarks())

@@ -67,7 +67,7 @@ def _evidence(row: Row) -> Row:
         return row | {"estimate": value, "ci_low": value, "ci_high": value, "log10_estimate": log10}
     if row["method"] != "thinning":
         return row
-    target = float(question.event.factor) / (1 if question.event.of_mean else model.mean_edges)
+    target = float(question.event.factor) / (1 if question.event.unit else model.mean_edges)
     return row | {
         "target_ratio": target,
         "saddle_gamma": strauss.saddle_point_gamma(model, target),

@@ -10,13 +10,13 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from gilbert_tails.drawing import COLOURS
 from gilbert_tails.report.settings import Drawing
 from gilbert_tails.store.files import FORMAT_VERSION
 from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows
 
 WIDTH = 6.3  # inches: that of the text
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")  # Okabe and Ito
 MARKERS = "osD^vP*X"
 _STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",  # Unlike Matplotlib's Computer Modern, its text can be searched and copied.

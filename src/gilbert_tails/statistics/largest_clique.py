@@ -29,7 +29,7 @@ class LargestClique(Statistic):
     clique serves as a witness. Only when that loses a point are the suspects searched for another.
     """
 
-    meanings = ("regular", "clustered")
+    serves_any_limit, meanings = False, ("regular", "clustered")
     suspect_count = Variable(0)
     has_witness = Variable(False)
 

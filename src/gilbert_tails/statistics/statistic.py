@@ -30,6 +30,7 @@ class Statistic(Struct):
     rises_with_edges = True  # A further edge never lowers it, so a clique attains `most`.
     uses_neighbours = True  # If not, it gets only their number, which is quicker to find.
     counts_edges = False  # It is the number of edges, whose mean is known.
+    serves_any_limit = True  # Its value is the true one, whatever limit it was made for.
     cost = 3.0  # of adding a point, roughly, relative to counting its edges
     alias = ""  # an event of one word, which means `statistic <= alias_limit`
     alias_limit = 0

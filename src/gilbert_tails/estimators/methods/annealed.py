@@ -1,12 +1,12 @@
 """Annealing in the number of points, for both tails of every statistic. docs/methods.md has the formulas."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from gilbert_tails.estimators.crossing import empty_state
-from gilbert_tails.estimators.method import Method, Sampler, times_plain_work
+from gilbert_tails.estimators.method import Method, Sampler, Sharing, times_plain_work
 from gilbert_tails.estimators.schedule import MAX_POINTS, Chains, Schedule, tuning_rounds
 from gilbert_tails.jit.structs import Counts, Floats, Rng
 from gilbert_tails.kernels.chain import Chain
@@ -40,9 +40,11 @@ def run_chains(question: Question, start: int, tries: Counts, log_aims: Floats, 
     chain, logs = Chain(state, limits, question.lower, start), np.empty((count, most + 1))
     with state.grid.metered():
         chain.run(rng, grow_to, np.append(tries, 0), log_aims, logs)
-    log_chances = question.model.count.log_pmf(np.arange(most + 1))
-    log_chances[limits[:-1] != question.limit] = -np.inf
-    return Chains(logs, log_chances, state.grid.work / max(count, 1))
+    return Chains(logs, _log_chances(question, limits), state.grid.work / max(count, 1))
+
+
+def _log_chances(question: Question, limits: Counts) -> Floats:
+    return np.where(limits[:-1] == question.limit, question.model.count.log_pmf(np.arange(len(limits) - 1)), -np.inf)
 
 
 def _last_failure(question: Question, most: int, pilot: Rng, count: int) -> tuple[int, float]:
@@ -77,8 +79,13 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[lis
     else:
         stages = np.arange(question.capacity + 1)
 
-    def run(stage_tries: Counts, stage_aims: Floats, rng: Rng, chains: int) -> Chains:
-        tries = np.zeros(max(start, question.capacity) + 1, np.int64)
+    def serves(other: Question) -> bool:
+        """A chain passes all counts on its way. Above its start, points are added freely, for little work."""
+        on_the_way = other.model.count.fewest >= count.fewest if start else other.capacity <= question.capacity
+        return other.limit == question.limit and on_the_way
+
+    def run(stage_tries: Counts, stage_aims: Floats, rng: Rng, chains: int, most: int = question.capacity) -> Chains:
+        tries = np.zeros(max(start, most) + 1, np.int64)
         log_aims = np.empty(len(tries))
         tries[stages], log_aims[stages] = stage_tries, stage_aims
         return run_chains(question, start, tries, log_aims, rng, chains)
@@ -87,8 +94,20 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[lis
         def draw(rng: Rng, chains: int) -> Floats:
             return run(schedule.lengths, schedule.log_aims, rng, chains).log_samples
 
+        def draw_for(questions: Sequence[Question]) -> Callable[[Rng, int], Floats]:
+            most = max(start, *(each.capacity for each in questions))
+            limits = _limits(question, start, most)
+            laws = [_log_chances(each, limits) for each in questions]
+
+            def columns(rng: Rng, chains: int) -> Floats:
+                found = run(schedule.lengths, schedule.log_aims, rng, chains, most)
+                return np.column_stack([found._replace(log_chances=law).log_samples for law in laws])
+
+            return columns
+
         settings = {"start_points": float(start), "tries": float(schedule.lengths.sum())}
-        return Sampler(draw, settings, work=schedule.work, variance=schedule.variance, pilot=schedule.pilot)
+        sharing = Sharing(serves, draw_for)
+        return Sampler(draw, settings, None, schedule.work, schedule.variance, schedule.pilot, sharing=sharing)
 
     # P(connected) is not monotone in the number of points. So where a statistic can fall, no stage below the mean
     # is given up for having a small term.

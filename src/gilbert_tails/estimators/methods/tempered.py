@@ -1,12 +1,13 @@
 """Annealed importance sampling (Neal, 2001), for both tails of every statistic. docs/methods.md has the formulas."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from gilbert_tails.estimators.method import Method, Sampler, per_thread, times_plain_work
-from gilbert_tails.estimators.schedule import MAX_POINTS, Chains, tuning_rounds
+from gilbert_tails.estimators.method import Method, Sampler, Sharing, per_thread, times_plain_work
+from gilbert_tails.estimators.schedule import MAX_POINTS, Chains, Schedule, tuning_rounds
 from gilbert_tails.jit.structs import Counts, Floats, Rng
 from gilbert_tails.kernels.grid import Grid
 from gilbert_tails.kernels.state import State
@@ -50,7 +51,8 @@ class _Walker:
         return math.expm1(pull) * self.model.space.cube_of(CUBE_REACH) / self.model.space.volume
 
     def route(self, knots: Floats, degrees: Range = _ANY_DEGREE) -> Route:
-        return Route(knots, np.zeros_like(knots), self.lift(knots[0, 1]), float(degrees[0]), float(degrees[1]))
+        (least, most), no_levels = map(float, degrees), (np.empty(0), np.empty((len(knots), 0)), np.empty(0))
+        return Route(knots, np.zeros_like(knots), self.lift(knots[0, 1]), least, most, *no_levels)
 
     def walk(self, rng: Rng, route: Route, lengths: Counts, log_aims: Floats, fresh: bool = True) -> Floats:
         """One family's estimate at each stage."""
@@ -134,6 +136,7 @@ class _Route:
             row[:] = walker.walk(rng, walker.route(self.knots), lengths, log_aims)
             if walker.question.may_clump and row[-1] > -math.inf:
                 self.ends.append(walker.largest_degree())
+        self.log_masses = np.logaddexp.reduce(logs[:, :-1])  # of the law at each knot, but for a common factor
         return Chains(logs, np.append(np.full(len(self.knots), -np.inf), 0.0), (grid.work - before) / count)
 
     def is_negligible_beside(self, other: "_Route") -> bool:
@@ -147,6 +150,23 @@ def _border(bulk: _Route, clump: _Route) -> int | None:
     if not (bulk.ends and clump.ends) or max(bulk.ends) >= min(clump.ends):
         return None
     return (max(bulk.ends) + min(clump.ends)) // 2
+
+
+def _draw_for(part: _Route, schedule: Schedule, questions: Sequence[Question]) -> Callable[[Rng, int], Floats]:
+    """A chain from the bulk passes every milder level. A stage has a share in one by how often it should be there."""
+    misses = np.array([float(each.limit - questions[0].limit) ** 2 for each in questions[1:]])
+    logs = (np.log(schedule.lengths[:-1]) - part.log_masses)[:, None] - part.knots[:, :1] * misses
+    shares = np.exp(logs - logs.max(axis=0))
+    shares[shares < 0.05] = 0  # They would add more work than precision.
+    route = part.walker.route(part.knots)._replace(misses=misses, shares=shares / shares.sum(axis=0))
+
+    def draw(rng: Rng, count: int) -> Floats:
+        columns = np.full((count, len(questions)), -np.inf)
+        for row in columns:
+            row[0] = part.walker.walk(rng, route._replace(tallies=row[1:]), *schedule[:2])[-1]
+        return columns
+
+    return draw
 
 
 def _sampler(walker: _Walker, parts: dict[_Route, Range], branches: bool) -> Sampler:
@@ -164,7 +184,16 @@ def _sampler(walker: _Walker, parts: dict[_Route, Range], branches: bool) -> Sam
     settings["from_clump"] = sum(bool(route.knots[0, 1]) for route in parts) / len(parts)
     main = max(schedules, key=lambda each: each.pilot)
     pilot = main.pilot._replace(next_chains=max(each.pilot.next_chains for each in schedules))
-    return Sampler(draw, settings, work=sum(each.work for each in schedules), variance=main.variance, pilot=pilot)
+    question, part = walker.question, next(iter(parts))
+
+    def serves(other: Question) -> bool:
+        """The miss must be that of the statistic itself, and the chains must come from the bulk."""
+        is_milder = other.model == question.model and (other.limit > question.limit) == question.lower
+        is_plain = other.definition.serves_any_limit and not other.definition.excess(other.lower)
+        return is_milder and is_plain and not settings["from_clump"] and bool(np.isfinite(part.log_masses).all())
+
+    sharing = Sharing(serves, partial(_draw_for, part, main))
+    return Sampler(draw, settings, None, sum(each.work for each in schedules), main.variance, pilot, sharing=sharing)
 
 
 def prepare(question: Question, pilot: Rng, gamma: float | None) -> Iterator[list[Sampler]]:

@@ -21,13 +21,15 @@ def flattened(question: Question) -> Question:
     return Question(question.model.flat[0], question.event).restated(question.statistic, question.lower, question.limit)
 
 
-def lifted_sampler(question: Question, make_proposal: Callable[[], Proposal], **settings: float) -> Sampler:
+def lifted_sampler(
+    question: Question, make_proposal: Callable[[], Proposal], reach: float | None = None, **settings: float
+) -> Sampler:
     """For a proposal that was made for the flattened question."""
     flat, axes = question.model.flat
     if not axes:
-        return crossing_sampler(question, make_proposal, **settings)
+        return crossing_sampler(question, make_proposal, reach, **settings)
     shadows = partial(Grid, flat.space, flat.mean_points, question.capacity)
-    return crossing_sampler(question, lambda: Lifted(make_proposal(), shadows(), axes), **settings)
+    return crossing_sampler(question, lambda: Lifted(make_proposal(), shadows(), axes), reach, **settings)
 
 
 def tuned_steering(question: Question, pilot: Rng) -> tuple[Steering, float]:
@@ -56,7 +58,8 @@ def prepare(question: Question, pilot: Rng, gamma: float | None) -> Sampler:
     settings = {"theta": math.log1p(max(excess, -0.999))}
     if steering.variance_factor != 1:
         settings["gain"] = steering.variance_factor
-    return lifted_sampler(question, partial(Tilted, steering), **settings)
+    reach = 6.5 * math.sqrt(question.limit + 1)  # Further off, weights vary so much that a new run is cheaper.
+    return lifted_sampler(question, partial(Tilted, steering), reach, **settings)
 
 
 METHOD = Method(

@@ -5,7 +5,8 @@ import itertools
 from matplotlib.figure import Figure
 from matplotlib.patches import Arc
 
-from gilbert_tails.report.figures import COLOURS, new_figure
+from gilbert_tails.drawing import COLOURS
+from gilbert_tails.report.figures import new_figure
 from gilbert_tails.report.plots import series
 from gilbert_tails.store.tables import Row
 

@@ -2,7 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from gilbert_tails.report.figures import COLOURS, MARKERS, new_figure
+from gilbert_tails.drawing import COLOURS
+from gilbert_tails.report.figures import MARKERS, new_figure
 from gilbert_tails.report.plots import series
 from gilbert_tails.store.tables import Row
 

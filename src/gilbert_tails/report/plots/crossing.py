@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from gilbert_tails.drawing import COLOURS
 from gilbert_tails.model import poisson
-from gilbert_tails.report.figures import COLOURS, new_figure
+from gilbert_tails.report.figures import new_figure
 from gilbert_tails.report.plots import series
 from gilbert_tails.store.tables import Row
 

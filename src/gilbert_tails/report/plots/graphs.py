@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from gilbert_tails.drawing import COLOURS
 from gilbert_tails.model.events import parse_event
 from gilbert_tails.patterns.plot import draw_ground
-from gilbert_tails.report.figures import COLOURS, WIDTH, new_figure
+from gilbert_tails.report.figures import WIDTH, new_figure
 from gilbert_tails.report.plots import series
 from gilbert_tails.store.tables import Row
 

@@ -6,8 +6,10 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from gilbert_tails.drawing import COLOURS
 from gilbert_tails.report import latex
-from gilbert_tails.report.figures import COLOURS, MARKERS
+from gilbert_tails.report.figures import MARKERS
+from gilbert_tails.result import log_band
 from gilbert_tails.store.tables import Row, model_of
 
 LOG_PROBABILITY = r"$\log_{10}$ probability"
@@ -50,13 +52,10 @@ def grouped(rows: Sequence[Row], keys: Sequence[str]) -> dict[str, list[Row]]:
 
 def log_interval(row: Row) -> tuple[float, float, float]:
     """The estimate's logarithm and the distances to its interval's ends. Without a hit: the upper bound."""
-    if row["log10_estimate"] is None:
-        return math.log10(row["ci_high"]) if row["ci_high"] else math.nan, 0.0, 0.0
-    if row["estimate"]:
-        low, high = row["ci_low"] / row["estimate"], row["ci_high"] / row["estimate"]
-    else:  # Below the range of a double, only the relative error is stored.
-        low, high = 1 - 1.96 * row["rel_error"], 1 + 1.96 * row["rel_error"]
-    return row["log10_estimate"], abs(math.log10(max(low, 0.01))), abs(math.log10(high))
+    low, middle, high = log_band(row)
+    if middle == -math.inf:
+        return high if row["ci_high"] else math.nan, 0.0, 0.0
+    return middle, min(abs(middle - low), 2), abs(high - middle)
 
 
 def draw_series(axes: Axes, index: int, name: str, points: list[tuple[float, Row]]) -> None:

@@ -1,0 +1,1 @@
+"""A probability against the level, the number of points or the intensity."""
