@@ -7,6 +7,7 @@ templates: paper
 published: config/published.yaml
 costs: config/costs.yaml
 intensities: 2
+shard_cases: 50 # Most cases take less time than starting a job does.
 
 experiments:
   # The preprint's five tables

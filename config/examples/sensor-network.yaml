@@ -1,17 +1,17 @@
 # yaml-language-server: $schema=../schema.json
-# Sensors are dropped at random on a field of 100 m by 100 m, and each reaches 25 m. How many keep the network connected?
-# The torus has no rim, where a real network comes apart first, so it shows what the rim costs.
+# Sensors are dropped at random on a field of 100 m by 100 m, and each reaches 25 m. How many keep the network connected,
+# but for one time in a million? The torus has no rim, where a real network comes apart first, so it shows what the rim costs.
 title: When is a sensor network disconnected?
 windows: 100x100
 radii: 25
-events: not connected
-rel_error: 0.05
+events: disconnected
 experiments:
-  field:
-    points: [50, 100, 150, 200, 250, 300, 350, 400, 450, 500]
-  torus:
-    boundaries: torus
-    points: [40, 60, 80, 100, 120, 140]
+  outage:
+    measure: curve
+    target: 1e-6
+    grids:
+      - {points: 50..500}
+      - {points: 40..140..20, boundaries: torus}
   failures:
     measure: picture
     methods: planted
@@ -19,6 +19,3 @@ experiments:
     grids:
       - {points: 200}
       - {points: 80, boundaries: torus}
-figures:
-  disconnected: {plot: estimates, experiments: [field, torus]}
-  failures: {plot: graphs, experiments: failures}

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from typing import Any
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError
@@ -37,13 +38,17 @@ def of_curve(value: object, name: str, whole: bool) -> tuple[list[float], list[f
     return sorted(few), sorted(many - few)
 
 
-def of_sweep(value: object, name: str, whole: bool) -> list[float]:
-    """Between whole ends these are all whole numbers, and otherwise a few round ones."""
-    if isinstance(value, str):
-        first, last, step = _ends(value, name)
-        if not step and first == int(first) and last == int(last):
-            return _counted(first, last, Decimal(1), name)
-    return of_curve(value, name, whole)[0]
+def spelled_out(items: Iterable[object], name: str, whole: bool) -> list[Any]:
+    """For a sweep. There a range between whole ends has all whole numbers, and any other has a few round ones."""
+    found: list[object] = []
+    for item in items:
+        if isinstance(item, str) and is_range(item):
+            first, last, step = _ends(item, name)
+            is_counted = not step and first == int(first) and last == int(last)
+            found += _counted(first, last, Decimal(1), name) if is_counted else of_curve(item, name, whole)[0]
+        else:
+            found += _spaced(item, name, whole) if isinstance(item, Mapping) else [item]
+    return found
 
 
 def _ends(text: str, name: str) -> tuple[Decimal, Decimal, Decimal | None]:
@@ -58,7 +63,7 @@ def _ends(text: str, name: str) -> tuple[Decimal, Decimal, Decimal | None]:
 
 def _counted(first: Decimal, last: Decimal, step: Decimal, name: str) -> list[float]:
     if (last - first) / step >= MAX_VALUES:
-        raise InputError(f"a range of {name} has at most {MAX_VALUES:,} values: give a step, as in 1..5000..100")
+        raise InputError(f"a range has at most {MAX_VALUES:,} values: give a step, as in 1..5000..100")
     return [float(first + index * step) for index in range(int((last - first) / step) + 1)]
 
 
@@ -71,7 +76,7 @@ def _spaced(given: Mapping[object, object], name: str, whole: bool) -> list[floa
     is_log = spacing == "log" or values.switch(keys.get("log", False))
     first, last = sorted(values.positive(keys[key], f"'{key}'") for key in _KEYS[:2])
     if first == last:
-        raise InputError(f"a range of {name} needs two different ends")
+        raise InputError("a range needs two different ends")
     shares = (index / (count - 1) for index in range(1, count - 1))
     inner = (first * (last / first) ** share if is_log else first + share * (last - first) for share in shares)
     # Rounded, the values make short names and are the same on every machine.

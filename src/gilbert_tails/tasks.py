@@ -61,6 +61,7 @@ TASKS = {
 # For each measure, the module with its `sample` and the module with its `merge`.
 MEASURES = {
     "probability": ("study.measures.blocks", "study.measures.probability"),
+    "curve": ("study.measures.curve",) * 2,
     "quantiles": ("study.measures.quantiles",) * 2,
     "convergence": ("study.measures.blocks", "study.measures.convergence"),
     "coverage": ("study.measures.coverage",) * 2,

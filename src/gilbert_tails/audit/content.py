@@ -48,7 +48,8 @@ def _is_judgement(column: str, stored: Row, fresh: Row) -> bool:
     if column in ("log10_exact", "z_exact", "std_error", "rel_error"):
         return not stored[column]
     if column in ("mean_edges", "deviation") and (stored.get("region") or stored.get("density")):
-        return math.isclose(stored["mean_edges"], fresh["mean_edges"], rel_tol=MEAN_TOLERANCE)
+        shift = column == "deviation"
+        return math.isclose(stored[column] + shift, fresh[column] + shift, rel_tol=MEAN_TOLERANCE)
     if column in ("ci_low", "ci_high"):
         return bool(abs(stored[column] - fresh[column]) <= 3.001 * (fresh["std_error"] or 0))
     return column in ("warnings", "warning_codes")

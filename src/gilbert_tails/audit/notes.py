@@ -9,6 +9,8 @@ from gilbert_tails.report import latex, own_files
 from gilbert_tails.report.typed_numbers import CONSTANT
 from gilbert_tails.store.jobs import Job
 
+_OWN = ("p_values", "curve")  # These measures have warnings that estimates.parquet lacks.
+
 
 def untraced(results: Results, paper: Job) -> Check:
     own = [name for name in paper.sources if own_files.is_listed(name)]
@@ -39,7 +41,7 @@ def published(results: Results) -> list[Check]:
 
 
 def warnings(results: Results, jobs: list[Job]) -> Check:
-    tested = [job.outputs[0] for job in jobs if job.task == "merge" and "pattern" in job.parameters]
+    tested = [job.outputs[0] for job in jobs if job.task == "merge" and job.parameters["measure"] in _OWN]
     estimates = {name: row for file in ("estimates.parquet", *tested) for name, row in results.rows(file).items()}
     warned = [
         f"{name}: {'; '.join(GISTS.get(each, each) for each in row.get('warning_codes') or row['warnings'])}"

@@ -36,9 +36,9 @@ def _experiment(results: Results, name: str, measures: dict[str, str]) -> list[J
     asked, measure, seed = _asked(results, experiment_file(name)), measures[name], results.study["seed"]
     merging = replace(settings_as(Merging, asked), measure=measure)
     references = _experiments_read(asked, [each for each in measures if measures[each] == "probability"])
-    cases, drawn, shards = {case.id: case for case in merging.cases}, dict[str, int](), []
-    for index in range(len(asked.inputs) - len(references)):
-        file = f"shards/{name}/{index}.parquet"
+    cases, drawn, shards = {case.stored_as: case.in_shards for case in merging.cases}, dict[str, int](), []
+    for shard in (Path(file).stem for file in asked.inputs if file not in references):
+        file = f"shards/{name}/{shard}.parquet"
         own = settings_in(results.folder / file) | {"measure": measure}
         sampling = settings_as(Sampling, replace(asked, parameters=own))
         fits = sampling.seed == seed and sampling.pattern == merging.pattern
@@ -49,8 +49,8 @@ def _experiment(results: Results, name: str, measures: dict[str, str]) -> list[J
             drawn[piece.case.id] = piece.stop or piece.case.samples  # An open-ended case has one piece, of no length.
         if not fits:
             raise InputError(f"{file} holds other samples than {experiment_file(name)} is said to have")
-        shards.append(plan_job("simulate", (), sampling, asked.sources, experiment=name, shard=index))
-    if merging.seed != seed or len(cases) < len(merging.cases):
+        shards.append(plan_job("simulate", (), sampling, asked.sources, experiment=name, shard=shard))
+    if merging.seed != seed or min(len(cases), len({case.id for case in merging.cases})) < len(merging.cases):
         raise InputError(f"{experiment_file(name)} is said to have another seed than the study, or a case twice")
     if measure != "coverage" and any(stop != cases[case].samples for case, stop in drawn.items()):
         raise InputError(f"{experiment_file(name)} lacks some of its shards")

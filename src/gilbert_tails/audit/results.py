@@ -150,7 +150,7 @@ class Results:
 
     def numbers_resting_on(self, *files: str) -> list[str]:
         """A shard stands for its experiment, so that thousands of damaged shards cost no more than one."""
-        return self._resting(frozenset(re.sub(r"^shards/(.*)/\d+", r"experiments/\1", file) for file in files))
+        return self._resting(frozenset(re.sub(r"^shards/(.*)/[\w-]+", r"experiments/\1", file) for file in files))
 
     def _find_resting(self, files: frozenset[str]) -> list[str]:
         if files <= {"paper.pdf", "numbers.parquet"}:

@@ -81,7 +81,8 @@ def _words(value: Any) -> tuple[Any, list[int]]:
 
 class Layout:
     def __init__(self, struct: structs.Struct) -> None:
-        cls, fields, words = type(struct), {}, list[int]()
+        cls: type = type(struct)
+        fields, words = {}, list[int]()
         for name, value in (vars(struct) | _variables(cls)).items():
             if name[0] != "_" and not isinstance(getattr(cls, name, None), property | functools.cached_property):
                 kind, part = _words(value)

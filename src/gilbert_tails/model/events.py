@@ -40,14 +40,6 @@ class Event:
     def lower(self) -> bool:
         return self.relation.startswith("<")
 
-    @property
-    def slug(self) -> str:
-        """A spelling that is safe in a file name and in a shell."""
-        text = self.text
-        for symbol, word in _IN_SLUGS.items():
-            text = text.replace(symbol, word)
-        return text
-
     def limit(self, unit_value: float) -> int:
         """The integer for which the event is `statistic <= limit` or, in the upper tail, its complement."""
         level = self.factor
@@ -59,6 +51,13 @@ class Event:
         if abs(level) > MAX_LEVEL:
             raise InputError(f"the level of '{self.text}' is beyond the limit of {MAX_LEVEL:.0e}")
         return math.floor(level) if self.relation in ("<=", ">") else math.ceil(level) - 1
+
+
+def slug(text: str) -> str:
+    """For an event's canonical spelling, one that is safe in a file name and in a shell."""
+    for symbol, word in (_IN_SLUGS | {"..": "to"}).items():
+        text = text.replace(symbol, word)
+    return text
 
 
 def _parts(typed: object) -> tuple[str, str | None, str]:
@@ -120,8 +119,9 @@ class RangedLevel(NamedTuple):
     text: str  # the range, of plain numbers
     unit: str
 
-    def at(self, number: float) -> str:
-        return f"{self.comparison} {values.show(number)}" + f"*{self.unit}" * bool(self.unit)
+    def at(self, level: float | None = None) -> str:
+        """The event at one level, or with its whole range."""
+        return f"{self.comparison} {self.text if level is None else values.show(level)}{self.unit and '*'}{self.unit}"
 
 
 def ranged_level(typed: object) -> RangedLevel | None:

@@ -19,6 +19,7 @@ from gilbert_tails.tasks import plan_job
 PLOTS = {
     "estimates": "probability",
     "deviations": "probability",
+    "curve": "curve",
     "histogram": "quantiles",
     "convergence": "convergence",
     "graphs": "picture",
@@ -127,7 +128,7 @@ def _tables(outline: Outline, data: dict[str, str]) -> dict[str, Job]:
     return {
         name: job(name, f"{measure}{templates.SUFFIX}", {"experiment": name})
         for name, measure in outline.measures.items()
-        if measure in ("probability", "quantiles", "coverage", "p_values")
+        if measure in ("probability", "curve", "quantiles", "coverage", "p_values")
     }
 
 

@@ -15,6 +15,7 @@ Row = dict[str, Any]
 
 _TYPES = {
     str: pa.string(),
+    bool: pa.bool_(),
     int: pa.int64(),
     float: pa.float64(),
     list[str]: pa.list_(pa.string()),

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, Field
 from gilbert_tails.errors import InputError
 from gilbert_tails.estimators import auto, registry
 from gilbert_tails.estimators.effort import Effort
+from gilbert_tails.model.axis import Axis, ask_along
 from gilbert_tails.model.forms import forms
 from gilbert_tails.model.ground import Ground, read_ground
 from gilbert_tails.model.model import OPEN
@@ -20,6 +21,7 @@ from gilbert_tails.model.regions import is_typed
 from gilbert_tails.statistics.registry import STATISTICS
 from gilbert_tails.store.tables import Row, model_of
 
+ESTIMATING = ("probability", "curve")  # These may run to a precision, and their rows are estimates.
 SAMPLED_MEASURES = ("convergence", "coverage", "picture")  # They show samples, so `auto` takes no closed form.
 # Where files lie is not stored. Settings that are read back get the sources of their job.
 Files = Annotated[
@@ -45,6 +47,22 @@ class Case:
     region: str | None = None  # as typed, or the name of one of `files`
     density: str | None = None
     files: Files = field(default_factory=dict, compare=False)
+    # For a curve over the points or the intensity: their range as typed, or their values. Its own are the first.
+    along: str | tuple[float, ...] | None = None
+    target: float | None = None
+    key: str = ""  # its name in shards. Unlike the id, that does not depend on the other cases.
+
+    @property
+    def stored_as(self) -> str:
+        return self.key or self.id
+
+    @property
+    def in_shards(self) -> "Case":
+        return dataclasses.replace(self, id=self.stored_as, key="")
+
+    @property
+    def is_curve(self) -> bool:
+        return bool(self.along) or ".." in self.event
 
     @property
     def effort(self) -> Effort:
@@ -53,10 +71,19 @@ class Case:
     @property
     def is_one_piece(self) -> bool:
         """Whether its number of samples is known only at the end."""
-        return self.open_ended or self.max_seconds is not None
+        return self.open_ended or self.max_seconds is not None or self.is_curve
+
+    @functools.cached_property
+    def axis(self) -> Axis:
+        ground = ground_of(self.window, self.region, self.density, self.files)
+        intensity, points = (count and (self.along or count) for count in (self.intensity, self.points))
+        return ask_along(self.event, self.window, intensity, self.radius, points, self.boundary, ground)
 
     @functools.cached_property
     def question(self) -> Question:
+        """For a curve, its first."""
+        if self.is_curve:
+            return self.axis.first
         ground = ground_of(self.window, self.region, self.density, self.files)
         return ask(self.event, self.window, self.intensity, self.radius, self.points, self.boundary, ground)
 
@@ -164,8 +191,8 @@ def identity_of(row: Row) -> str:
 
 def _loaded_files(cases: Sequence[Case], pattern: PatternCase | None) -> list[str]:
     """The modules that are imported only once a case's statistic and method are known."""
-    if pattern or any(case.region or case.density for case in cases):
-        return ["estimators/methods/*.py", "statistics/*.py"]  # Which of them apply depends on files.
+    if pattern or any(case.region or case.density or case.is_curve for case in cases):
+        return ["estimators/methods/*.py", "statistics/*.py"]  # Which of them apply depends on files, or varies.
     # Without its samples, a case is the same in every shard.
     return sorted({file for case in cases for file in _files_of(dataclasses.replace(case, samples=0))})
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from gilbert_tails import values
-from gilbert_tails.model.events import parse_event
+from gilbert_tails.model.events import slug
 from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, to_table
 from gilbert_tails.study.config.keys import Events, Methods, Positive, Positives, Strict, Text, Windows, validate
@@ -31,7 +31,7 @@ def read_costs(path: Path) -> list[Row]:
     return [
         {
             "id": f"costs/{values.show_window(each.windows[0])}/{values.show(each.intensities[0])}"
-            f"/{parse_event(each.events[0]).slug}/{each.methods[0]}",
+            f"/{slug(each.events[0])}/{each.methods[0]}",
             "window": list(each.windows[0]),
             "intensity": each.intensities[0],
             "radius": 1.0,

@@ -13,7 +13,8 @@ from gilbert_tails.study.measures.probability import COLUMNS
 
 
 def collect(job_files: JobFiles) -> list[Any]:
-    rows = [with_model(row) for file in job_files.inputs for row in read_rows(job_files.folder / file)]
+    stored = (row for file in job_files.inputs for row in read_rows(job_files.folder / file))
+    rows = [with_model(row) for row in stored if not row.get("target")]
     table = to_table([row | {"window_text": values.show_window(row["window"])} for row in rows], COLUMNS)
     return [table, _csv(table)]
 

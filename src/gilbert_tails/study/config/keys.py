@@ -8,11 +8,11 @@ from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema
 
-from gilbert_tails import values
+from gilbert_tails import ranges, values
 from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.estimators import registry
-from gilbert_tails.model.events import parse_event
-from gilbert_tails.model.model import MAX_POINTS, SPACES
+from gilbert_tails.model.events import parse_event, ranged_level
+from gilbert_tails.model.model import MAX_POINTS, SPACES, read_boundary
 from gilbert_tails.model.regions import is_typed
 from gilbert_tails.statistics.registry import names_and_aliases
 from gilbert_tails.study.config.reading import Document, plain_numbers
@@ -20,7 +20,10 @@ from gilbert_tails.tasks import MEASURES
 
 _NUMBER = {"type": ["number", "string"]}
 _TEXT = {"type": "string"}
-_FLAGS = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(("false", "no", "off"), False)
+_RANGE = {
+    "type": ["number", "string", "object"],
+    "examples": ["1..20", {"from": 1, "to": 100, "steps": 5, "log": True}],
+}
 
 
 def _each(parse: Callable[[object], Any], value: object) -> tuple[Any, ...]:
@@ -35,6 +38,18 @@ def _each(parse: Callable[[object], Any], value: object) -> tuple[Any, ...]:
             raise InputError(f"{item!r:.60} is listed twice; remove one")
         parsed[one] = None
     return tuple(parsed)
+
+
+def _numbers(parse: Callable[[object], Any], whole: bool, of_curves: bool = False) -> BeforeValidator:
+    """Ranges are spelled out. One that may be a curve's stays text, since the measure decides on its values."""
+
+    def read(value: object) -> tuple[Any, ...]:
+        items = value if isinstance(value, list) else [value]
+        if of_curves and len(items) == 1 and isinstance(items[0], str) and ranges.is_range(items[0]):
+            return (values.plain(items[0]),)
+        return _each(parse, ranges.spelled_out(items, "values", whole))
+
+    return BeforeValidator(read)
 
 
 def _windows(value: object) -> tuple[Any, ...]:
@@ -96,8 +111,8 @@ def _level(value: object) -> float:
     return level
 
 
-def _flag(value: object) -> bool:
-    return _FLAGS[values.choice(value, "switch", _FLAGS)]
+def _event(value: object) -> str:
+    return level.at() if (level := ranged_level(value)) else parse_event(value).text
 
 
 def _one_or_more(item: dict[str, Any]) -> WithJsonSchema:
@@ -113,16 +128,19 @@ Text = Annotated[str, BeforeValidator(_text)]
 Count = Annotated[int, BeforeValidator(values.sample_count), WithJsonSchema(_NUMBER)]
 Positive = Annotated[float, BeforeValidator(lambda v: values.positive(v, "the value")), WithJsonSchema(_NUMBER)]
 Fraction = Annotated[float, BeforeValidator(lambda v: values.fraction(v, "rel_error")), WithJsonSchema(_NUMBER)]
-Positives = Annotated[tuple[float, ...], _list_of(lambda v: values.positive(v, "a value")), _one_or_more(_NUMBER)]
+_positive, _points = partial(values.positive, name="a value"), lambda v: values.whole(v, "points", 1, MAX_POINTS)
+Positives = Annotated[tuple[float, ...], _numbers(_positive, whole=False), _one_or_more(_RANGE)]
+Intensities = Annotated[tuple[float | str, ...], _numbers(_positive, False, of_curves=True), _one_or_more(_RANGE)]
 Levels = Annotated[tuple[float, ...], _list_of(_level), _one_or_more(_NUMBER)]
-Counts = Annotated[tuple[int, ...], _list_of(values.sample_count), _one_or_more(_NUMBER)]
-Points = Annotated[tuple[int, ...], _list_of(lambda v: values.whole(v, "points", 1, MAX_POINTS)), _one_or_more(_NUMBER)]
+Counts = Annotated[tuple[int, ...], _numbers(values.sample_count, whole=True), _one_or_more(_RANGE)]
+Points = Annotated[tuple[int | str, ...], _numbers(_points, True, of_curves=True), _one_or_more(_RANGE)]
 Boundaries = Annotated[
     tuple[str, ...],
-    _list_of(lambda v: values.choice(v, "boundary", SPACES)),
+    _list_of(read_boundary),
     _one_or_more(_TEXT | {"examples": list(SPACES)}),
 ]
 Events = Annotated[tuple[str, ...], _list_of(lambda v: parse_event(v).text), _one_or_more(_TEXT)]
+RangedEvents = Annotated[tuple[str, ...], _list_of(_event), _one_or_more(_TEXT)]
 Methods = Annotated[
     tuple[str, ...],
     _list_of(lambda v: values.choice(v, "method", registry.NAMES)),
@@ -145,11 +163,11 @@ class Grid(Strict):
     windows: Windows | None = Field(default=None, description="Boxes, such as 20x20 or [20, 20].")
     regions: Regions | None = Field(default=None, description="Instead of windows: disc:5, WKT, or files of polygons.")
     densities: Regions | None = Field(default=None, description="Files of weights on a grid: .npy, CSV or images.")
-    intensities: Positives | None = Field(default=None, description="Mean points in a unit of volume (Poisson).")
+    intensities: Intensities | None = Field(default=None, description="Mean points in a unit of volume (Poisson).")
     points: Points | None = Field(default=None, description="Fixed numbers of points, instead of intensities.")
     boundaries: Boundaries | None = Field(default=None, description="open, the default, or torus.")
     radii: Positives | None = Field(default=None, description="Points at most this far apart are joined. Default: 1.")
-    events: Events | None = Field(default=None, description="Such as 'edges < 0.8*mean' or 'planar'.")
+    events: RangedEvents | None = Field(default=None, description="Such as 'planar' or 'edges <= 10..20'.")
     methods: Methods | None = Field(default=None, description="Default: auto.")
     samples: Counts | None = Field(default=None, description="For each estimate. Default: 1e4, or what time allows.")
     rel_error: Fraction | None = Field(default=None, description="The relative standard error, instead of samples.")
@@ -179,6 +197,9 @@ class Experiment(PatternKeys, Grid):
     )
     grids: tuple[Grid, ...] = Field(default=(), description="Several grids in one experiment; each overrides its keys.")
     shard_samples: Count | None = Field(default=None, description="Samples of each estimate in one job.")
+    target: (
+        Annotated[float, BeforeValidator(lambda v: values.fraction(v, "target")), WithJsonSchema(_NUMBER)] | None
+    ) = Field(default=None, description="For curve: a probability, whose crossing is sought.")
     levels: Levels | None = Field(default=None, description="For quantiles: tail probabilities, each for both tails.")
     replications: Count | None = Field(default=None, description="For coverage: intervals for each case.")
     reference: Name | None = Field(default=None, description="For coverage: the experiment with the precise values.")
@@ -202,9 +223,13 @@ class Config(Grid):
     templates: Text | None = Field(default=None, description="A folder of templates. Default: a short report.")
     published: Text | None = Field(default=None, description="A file of published values to compare with.")
     costs: Text | None = Field(default=None, description="A file of measured costs of a sample, for the templates.")
-    links: Annotated[bool, BeforeValidator(_flag)] = Field(
+    links: Annotated[bool, BeforeValidator(values.switch)] = Field(
         default=True, description="Link numbers to their provenance."
     )
+    shard_cases: (
+        Annotated[int, BeforeValidator(lambda v: values.whole(v, "shard_cases", 1, 5000)), WithJsonSchema(_NUMBER)]
+        | None
+    ) = Field(default=None, description="Cases that may share a job. Default: 1, so that a change reruns least.")
     extra: dict[str, Any] = Field(default={}, description="For your own rules; passed on unchecked.")
     experiments: dict[Name, Experiment] = {}
     figures: dict[Name, Figure] | None = Field(default=None, description="Default: one for each experiment.")

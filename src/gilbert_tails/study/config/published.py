@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError
-from gilbert_tails.model.events import parse_event
+from gilbert_tails.model.events import slug
 from gilbert_tails.store.tables import Row
 from gilbert_tails.study.config.keys import Count, Events, Methods, Name, Positives, Strict, Windows, validate
 from gilbert_tails.study.config.reading import read_file
@@ -68,7 +68,7 @@ def read_published(path: Path) -> list[Row]:
             if not (of_level or of_event):
                 message = "give an event with its estimate and std_error, or a level with its quantile"
                 raise document.error(("tables", name, "cells", index), message)
-            what = parse_event(cell.events[0]).slug if cell.events else f"level{values.show(cell.level or 0)}"
+            what = slug(cell.events[0]) if cell.events else f"level{values.show(cell.level or 0)}"
             start = f"published/{name}/{values.show_window(cell.windows[0])}/{what}"
             if start in starts:
                 message = "this table has that window and event twice; give each method a table of its own"

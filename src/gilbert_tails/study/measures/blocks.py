@@ -14,7 +14,15 @@ from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows, to_table
 from gilbert_tails.study.cases import Sampling
 
-_MOMENTS = [field.name for field in dataclasses.fields(Summary) if field.name != "log_largest"]
+_MOMENTS = [field.name for field in dataclasses.fields(Summary) if field.name not in ("log_largest", "others")]
+
+
+def moments(summary: Summary) -> Row:
+    return {name: getattr(summary, name) for name in _MOMENTS}
+
+
+def summary_of(row: Row) -> Summary:
+    return Summary(**{name: row[name] for name in _MOMENTS}, log_largest=tuple(row["log_largest"] or ()))
 
 
 def sample(job_files: JobFiles, settings: Sampling, run_type: type[Run] = Run) -> list[Any]:
@@ -31,7 +39,7 @@ def sample(job_files: JobFiles, settings: Sampling, run_type: type[Run] = Run) -
         total = Summary()
         for index, block in blocks.items():
             total += block
-            rows.append(shared | {"block": index} | {name: getattr(block, name) for name in _MOMENTS})
+            rows.append(shared | {"block": index} | moments(block))
         # Only the largest samples of all can matter, so they are kept once for each case.
         rows[-1]["log_largest"] = list(total.log_largest)
     return [to_table(rows)]
@@ -41,8 +49,7 @@ def _accumulate(rows: Iterable[Row]) -> Iterator[tuple[Row, Summary]]:
     """Each block's row, and the summary of its case so far."""
     totals: dict[str, Summary] = {}
     for row in rows:
-        block = Summary(**{name: row[name] for name in _MOMENTS}, log_largest=tuple(row["log_largest"] or ()))
-        totals[row["case"]] = totals.get(row["case"], Summary()) + block
+        totals[row["case"]] = totals.get(row["case"], Summary()) + summary_of(row)
         yield row, totals[row["case"]]
 
 
@@ -57,5 +64,5 @@ def readings(rows: list[Row], settings: Sampling) -> Iterator[tuple[str, tuple[f
     for case in (piece.case for piece in settings.pieces):
         row, total = totals[case.id]
         result = conclude(case.question, row["method"], settings.seed, json.loads(row["settings"]), total)
-        if result.rel_error and result.log10_estimate is not None and set(result.warning_codes) <= {"underflow"}:
+        if result.rel_error and result.log10_estimate is not None and not result.is_doubtful:
             yield case.id, (result.log10_estimate * math.log(10), result.rel_error)

@@ -12,7 +12,7 @@ _GROWTH = 1.15  # between rows, which a logarithmic axis spaces evenly
 
 
 def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
-    cases = {case.id: case for case in settings.cases}
+    cases = {case.stored_as: case for case in settings.cases}
     rows: dict[str, list[dict[str, Any]]] = {name: [] for name in cases}
     for block, total in running_totals(job_files):
         case, earlier = cases[block["case"]], rows[block["case"]]

@@ -31,13 +31,13 @@ def sample(job_files: JobFiles, settings: Sampling) -> list[Any]:
 def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
     *shards, reference_file = job_files.inputs
     references = most_precise(read_rows(job_files.folder / reference_file))
-    runs: dict[str, list[Row]] = {case.id: [] for case in settings.cases}
+    runs: dict[str, list[Row]] = {case.stored_as: [] for case in settings.cases}
     for file in shards:
         for row in read_rows(job_files.folder / file):
             runs[row["case"]].append(row)
     rows = []
     for case in settings.cases:
-        own, reference = runs[case.id], references[identity_of(case.setting(settings.seed))]
+        own, reference = runs[case.stored_as], references[identity_of(case.setting(settings.seed))]
         if not reference["estimate"]:
             raise InputError(f"{reference['id']} is no reference for coverage: it is 0 or below the range of a double")
         covers = [run["ci_low"] <= reference["estimate"] <= run["ci_high"] for run in own]

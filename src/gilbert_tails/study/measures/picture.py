@@ -13,7 +13,7 @@ from gilbert_tails.estimators.registry import AUTO, METHODS
 from gilbert_tails.estimators.streams import Run, stream
 from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows, to_table
-from gilbert_tails.study.cases import Case, Sampling
+from gilbert_tails.study.cases import Case, Merging, Sampling
 
 
 def check(case: Case) -> None:
@@ -34,7 +34,9 @@ def _picture(case: Case, seed: int) -> Row:
     candidates = (draw(rng) for _ in range(case.samples))
     log_value, points = max(candidates, key=lambda candidate: candidate[0] + rng.gumbel())
     if log_value == -np.inf:
-        raise InputError(f"{case.id}: no candidate for the picture is in the event; raise samples or change the method")
+        raise InputError(
+            f"no candidate for a picture of '{case.event}' is in the event; raise samples, or change method"
+        )
     degrees = np.bincount(model.space.pairs(points)[:, 1], minlength=len(points)).tolist()  # as each point arrives
     return (
         case.setting(seed)
@@ -49,5 +51,7 @@ def sample(job_files: JobFiles, settings: Sampling) -> list[Any]:
     return [to_table([_picture(piece.case, settings.seed) for piece in settings.pieces])]
 
 
-def merge(job_files: JobFiles) -> list[Any]:
-    return [to_table(read_rows(job_files.folder / job_files.inputs[0]))]
+def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
+    rows = {row["id"]: row for file in job_files.inputs for row in read_rows(job_files.folder / file)}
+    names = ({"id": case.id, "experiment": case.id.partition("/")[0]} for case in settings.cases)
+    return [to_table([rows[case.stored_as] | own for case, own in zip(settings.cases, names, strict=True)])]

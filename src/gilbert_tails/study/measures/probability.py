@@ -8,6 +8,8 @@ from gilbert_tails import values
 from gilbert_tails.estimators.conclusion import conclude, exactly
 from gilbert_tails.estimators.summary import Summary
 from gilbert_tails.model import closed_forms
+from gilbert_tails.model.question import Question
+from gilbert_tails.result import Estimate
 from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, to_table
 from gilbert_tails.study.cases import Case, Merging
@@ -60,12 +62,16 @@ def estimate_row(case: Case, seed: int, sampled: tuple[Row, Summary] | None) -> 
         result = conclude(question, block["method"], seed, json.loads(block["settings"]), total, effort)
     else:
         result = exactly(question, seed)
+    return row_of(case, question, result, total)
+
+
+def row_of(case: Case, question: Question, result: Estimate, total: Summary) -> Row:
     log_exact = closed_forms.log_probability(question)
     known = log_exact is not None and log_exact > -math.inf
     z = None
     if log_exact is not None and total.squares and result.log10_estimate is not None and result.rel_error:
         z = -math.expm1(min(log_exact - result.log10_estimate * math.log(10), 700)) / result.rel_error
-    row = case.setting(seed) | result.to_dict()
+    row = case.setting(result.seed) | result.to_dict()
     row |= {
         "variance_rel_error": total.variance_rel_error,
         "log10_exact": (log_exact or 0.0) / math.log(10) if known else None,
@@ -82,7 +88,7 @@ def estimate_row(case: Case, seed: int, sampled: tuple[Row, Summary] | None) -> 
 
 def estimate_rows(job_files: JobFiles, settings: Merging) -> list[Row]:
     final = {row["case"]: (row, total) for row, total in running_totals(job_files)}
-    return [estimate_row(case, settings.seed, final.get(case.id)) for case in settings.cases]
+    return [estimate_row(case, settings.seed, final.get(case.stored_as)) for case in settings.cases]
 
 
 def merge(job_files: JobFiles, settings: Merging) -> list[Any]:

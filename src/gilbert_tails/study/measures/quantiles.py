@@ -43,12 +43,12 @@ def readings(rows: list[Row], settings: Sampling) -> Iterator[tuple[str, tuple[f
 
 
 def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
-    histograms = {case.id: Counter[int]() for case in settings.cases}
+    histograms = {case.stored_as: Counter[int]() for case in settings.cases}
     for file in job_files.inputs:
         for row in read_rows(job_files.folder / file):
             histograms[row["case"]][row["edges"]] += row["count"]
     seed, levels = settings.seed, settings.levels or ()
-    rows = [row for case in settings.cases for row in _rows(case, seed, levels, histograms[case.id])]
+    rows = [row for case in settings.cases for row in _rows(case, seed, levels, histograms[case.stored_as])]
     return [to_table(rows)]
 
 
