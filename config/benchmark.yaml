@@ -80,3 +80,8 @@ polygon:
   - {method: planted, event: isolated >= 1, window: 6x6, points: 400, samples: 2e4}
   - {method: annealed, event: edges <= 0, window: 10x10, points: 60, samples: 400}
   - {method: tempered, event: isolated <= 0, window: 12x12, points: 40, samples: 400}
+
+curves:
+  - {event: edges <= 1200..2400, window: 20x20, intensity: 2, rel_error: 0.01}
+  - {event: edges <= 1200..2400, window: 20x20, intensity: 2, rel_error: 0.05}
+  - {event: edges <= 0, window: 20x20, intensity: 0.1..2, rel_error: 0.1}

@@ -29,6 +29,7 @@ TITLE = r"50% & $x_1 \input{a} <b> Erdős--Rényi's λ ≤ 2"
 TINY = f"""\
 title: {TITLE}
 intensities: 2
+shard_cases: 2
 experiments:
   first:
     windows: [6x6, 8x8]

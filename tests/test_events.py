@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gilbert_tails import InputError
+from gilbert_tails import InputError, estimate
 from gilbert_tails.model.events import parse_event
 from gilbert_tails.model.question import ask
 
@@ -37,6 +37,29 @@ def test_spellings_have_one_canonical_form(typed):
 
 
 @pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        *((typed, "not connected") for typed in ("Disconnected", "unconnected", "not_connected", "!connected")),
+        ("not disconnected", "connected"),
+        ("non-planar", "not planar"),
+        ("Max Degree<=2", "max_degree <= 2"),
+        ("largest component ≥ .9N", "largest_component >= 0.9*n"),
+        ("components < n / 2 + 1", "components < n/2+1"),
+    ],
+)
+def test_events_are_read_as_people_type_them(typed, meant):
+    assert parse_event(typed) == parse_event(meant)
+    assert parse_event(typed).text == meant
+
+
+def test_a_level_may_be_in_terms_of_a_fixed_count():
+    levels = [ask(f"largest_component >= {level}", 5, points=70).limit + 1 for level in ("0.9*n", "n/3", "n-1", "n")]
+    assert levels == [63, 24, 69, 70]
+    with pytest.raises(InputError, match="give points, not intensity"):
+        estimate("largest_component >= 0.9*n", window=5, intensity=2)
+
+
+@pytest.mark.parametrize(
     ("typed", "cause"),
     [
         ("edgs < 3", "did you mean 'edges'"),
@@ -46,6 +69,10 @@ def test_spellings_have_one_canonical_form(typed):
         ("forest <= 1", "takes no level"),
         ("edges < mean/0", "multiple of"),
         ("edges < 1e300", "beyond the limit"),
+        ("disconected", "'connected' or 'not connected'"),
+        ("not edges < 3", "plain comparison"),
+        ("edges < 1..5", "`curve` takes a range"),
+        ("edges < n*mean", "multiple of"),
         ("edges < __import__('os')", "cannot read"),
     ],
 )

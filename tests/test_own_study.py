@@ -1,4 +1,5 @@
 import csv
+import re
 import shutil
 import unicodedata
 
@@ -70,7 +71,7 @@ def test_init_lays_out_a_small_project_whose_template_is_its_own_and_overwrites_
     new = Project(tmp_path / "new study", REPOSITORY / "src")
     assert new.run("init", "new study", program=COMMAND, cwd=tmp_path)[0] == 0
     assert len(new.snapshot()) == 7
-    assert {"shards/main/0.parquet", "paper.pdf"} <= new.pending()
+    assert {"shards/main", "paper.pdf"} <= {re.sub(r"/\w+-0.parquet", "", file) for file in new.pending()}
     new.edit("paper/main.tex.j2", r"\maketitle", r"\maketitle << data.mine >>")
     assert "paper/main.tex.j2" in new.run("--dry-run")[1].splitlines()[-1]
     new.write("longer.yaml", "extends: paper")

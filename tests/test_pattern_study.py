@@ -115,4 +115,5 @@ def test_regions_and_densities_are_traced_inputs(project, tmp_path):
     project.edit("mine/shore_&.wkt", "5 5", "5 4.9")
     status, output = project.command("audit")
     assert (status, ".wkt has changed" in output.replace(":", "")) == (1, True), output
-    assert {"shards/tails/0.parquet", "shards/cells/0.parquet", "paper.pdf"} <= project.pending(*arguments)
+    pending = {file.rpartition("/")[0] or file for file in project.pending(*arguments)}
+    assert {"shards/tails", "shards/cells", "paper.pdf"} <= pending

@@ -8,7 +8,19 @@ from gilbert_tails.store.sources import PACKAGE, code_digests
 
 # From the bottom up.
 LAYERS = [
-    *("jit", "spaces", "statistics", "model", "kernels", "estimators", "api.py", "curves", "patterns", "store", "study"),
+    *(
+        "jit",
+        "spaces",
+        "statistics",
+        "model",
+        "kernels",
+        "estimators",
+        "api.py",
+        "curves",
+        "patterns",
+        "store",
+        "study",
+    ),
     *("report", "audit", "replication", "benchmark", "workflow", "cli.py"),
 ]
 

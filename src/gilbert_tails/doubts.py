@@ -27,7 +27,7 @@ GISTS = {
     "not_crossed": "the curve does not cross the target within its range",
     "crossed_again": "the curve crosses the target more than once",
     "barely_crossed": "the curve is within its error of the target, and may not cross it",
-    "doubtful_crossing": "the crossing rests on estimates with warnings",
+    "doubtful_crossing": "what is said of the target rests on estimates with warnings",
 }
 
 

@@ -26,7 +26,7 @@ def of_curve(value: object, name: str, whole: bool) -> tuple[list[float], list[f
     if isinstance(value, Iterable) and not isinstance(value, str):
         return sorted({float(values.decimal(each, name)) for each in value}), []
     first, last, step = _ends(str(value), name)
-    if step or (whole and last - first <= _FEW + 2):
+    if step or (whole and last - first <= _FEW + 2 and not (last - first) % 1):
         return _counted(first, last, step or Decimal(1), name), []
     unit = Decimal(1).scaleb(((last - first) / _FEW).adjusted())
     step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor * _FEW >= last - first)

@@ -1,6 +1,7 @@
 """Take all measurements, one after another, as rows of section, subject, quantity and value."""
 
 import dataclasses
+import itertools
 import math
 import multiprocessing
 import os
@@ -13,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from gilbert_tails import estimate, values
+from gilbert_tails import curve, estimate, values
 from gilbert_tails.benchmark import far_tails, patterns, peers
 from gilbert_tails.benchmark.settings import Settings
 from gilbert_tails.benchmark.timing import Work, blocks_of, processor, seconds_each
@@ -126,6 +127,22 @@ def _scaling(settings: Row) -> Iterator[Measurement]:
                 yield "scaling", f"{dimension}D {name}, {tail}", each
 
 
+def _curve(settings: Row, problem: Row) -> Measurement:
+    """Both calls take turns, each time with a new seed, since a run's length varies by chance."""
+    event, intensity, aim = problem["events"][0], problem["intensities"][0], problem["rel_error"]
+    options = {"window": problem["windows"][0], "rel_error": aim}
+    found = curve(event, intensity=intensity, seed=settings["seed"], **options)
+    hardest = min(found, key=lambda point: point.log10_estimate or 0)
+
+    def calls(function: Any, event: str, intensity: Any) -> Work:
+        seeds = itertools.count(settings["seed"])
+        return _once(lambda: function(event, intensity=intensity, seed=next(seeds), **options))
+
+    rivals = {"point": calls(estimate, hardest.event, hardest.intensity), "curve": calls(curve, event, intensity)}
+    counts = {"points": str(len(found)), "runs": str(len({point.run for point in found}))}
+    return "curves", f"{event} at intensity {intensity}, to {aim:.0%}", counts | _timed(settings, rivals)
+
+
 def _two_cores(settings: Row) -> Measurement:
     """Two independent processes show how much of a second core the machine really gives."""
     run = partial(_estimate, _question(settings["headline"]), settings, method="conditional", samples=_MANY)
@@ -170,6 +187,7 @@ def measure(job_files: JobFiles) -> list[Any]:
         *far_tails.at_random(settings),
         *far_tails.growth(settings),
         *far_tails.in_polygon(settings),
+        *(_curve(settings, problem) for problem in settings["curves"]),
         *(patterns.compare(job_files.sources / "pines.csv", settings) if settings["pines"] else ()),
         *_machine(settings),
     ]

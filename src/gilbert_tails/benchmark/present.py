@@ -64,6 +64,10 @@ def _markdown(sections: dict[str, Section]) -> str:
             ["case", "box, s", "polygon, s", "ratio"],
             ([name, *row.values(), row["polygon"] / row["box"]] for name, row in sections.get("polygon", {}).items()),
         ),
+        "A curve against its hardest point": _table(
+            ["case", "points", "runs", "hardest point, s", "curve, s", "ratio"],
+            ([name, *row.values(), row["curve"] / row["point"]] for name, row in sections.get("curves", {}).items()),
+        ),
         "The p-value of the pines": _table(
             ["", "seconds", "p-value", "standard error"],
             ([name, row["seconds"], row["p"], row.get("error", "")] for name, row in sections.get("pines", {}).items()),

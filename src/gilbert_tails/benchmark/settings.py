@@ -42,3 +42,4 @@ class Settings(Strict):
     random_questions: int = 0
     annealing: tuple[Grid, ...] = ()
     polygon: tuple[Grid, ...] = ()
+    curves: tuple[Grid, ...] = ()

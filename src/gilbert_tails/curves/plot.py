@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -37,28 +37,35 @@ def draw(axes: Axes, curves: Mapping[str, Fields]) -> None:
     for index, (name, curve) in enumerate(curves.items()):
         colour, (low, middle, high), rows = COLOURS[index % len(COLOURS)], bands[name], curve["rows"]
         across, is_bound = np.array([row["at"] for row in rows]), np.isinf(middle)
-        axes.fill_between(across, height(np.maximum(low, middle - 2)), height(high), color=colour, alpha=0.25, lw=0)
-        axes.plot(across, height(middle), color=colour, marker="", label=name)
-        faces = ["white" if {*row["warning_codes"]} - {"underflow"} else colour for row in rows]
-        axes.scatter(across, height(middle), s=12, c=faces, edgecolors=colour, linewidths=0.8, zorder=3)
-        axes.plot(across[is_bound], height(high[is_bound]), "v", color=colour, markerfacecolor="white")
+        line = [*zip(across, middle, strict=True)]
         if target := curve.get("target"):
-            _draw_target(axes, target["crossings"], float(height(np.log10(target["probability"]))), colour)
+            aim = np.log10(target["probability"])
+            axes.axhline(float(height(aim)), color="0.4", ls="--", lw=0.8)
+            for each in (each for each in target["crossings"] if each["at"] is not None):
+                rises = np.interp(each["at"], across, np.gradient(np.nan_to_num(middle, neginf=-1e9), across)) > 0
+                _draw_crossing(axes, each, float(height(aim)), rises, colour)
+                line += [(each["at"], aim)] * (curve["over"] == "intensity")  # The points may lie far apart.
+        places, logs = np.array(sorted(line)).T
+        axes.fill_between(across, height(np.maximum(low, middle - 2)), height(high), color=colour, alpha=0.25, lw=0)
+        axes.plot(places, height(logs), color=colour, marker="", label=name)
+        faces = ["white" if {*row["warning_codes"]} - {"underflow"} else colour for row in rows]
+        axes.scatter(across, height(middle), s=12, c=faces, edgecolors=colour, linewidths=0.8, zorder=3, clip_on=False)
+        axes.plot(across[is_bound], height(high[is_bound]), "v", color=colour, markerfacecolor="white")
     overs = dict.fromkeys(curve["over"] for curve in curves.values())
     axes.set(xlabel=" or ".join(_AXES[over] for over in overs), ylabel=r"$\log_{10}$ " * (not is_log) + "probability")
     if is_log:
         axes.set_yscale("log")
+    axes.set_ylim(top=min(axes.get_ylim()[1], float(height(0.0))))
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer="intensity" not in overs, steps=[1, 2, 5, 10]))
-    places = sorted({row["at"] for curve in curves.values() for row in curve["rows"]})
-    if places[0] > 0 and places[-1] > 8 * places[len(places) // 2]:  # They are spaced by ratios.
+    places = np.unique([row["at"] for curve in curves.values() for row in curve["rows"]])
+    if places[0] > 0 and places[-1] > 8 * np.median(places):  # They are spaced by ratios.
         axes.set_xscale("log")
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="0.93")
 
 
-def _draw_target(axes: Axes, crossings: Sequence[Fields], height: float, colour: str) -> None:
-    axes.axhline(height, color="0.4", ls="--", lw=0.8)
-    for each in (each for each in crossings if each["at"] is not None):
-        ends = [each["at"] if each[end] is None else each[end] for end in ("low", "high")]
-        axes.plot(ends, [height, height], color=colour, marker="|", ms=9, lw=2)
-        axes.annotate(f"{each['at']:g}", (ends[1], height), (4, 4), textcoords="offset points", color=colour)
+def _draw_crossing(axes: Axes, crossing: Fields, height: float, rises: bool, colour: str) -> None:
+    ends = [crossing["at"] if crossing[end] is None else crossing[end] for end in ("low", "high")]
+    axes.plot(ends, [height, height], color=colour, marker="|", ms=9, lw=2)
+    offset = 5, -13 if rises else 5  # away from the curve
+    axes.annotate(f"{crossing['at']:g}", (ends[1], height), offset, textcoords="offset points", color=colour)

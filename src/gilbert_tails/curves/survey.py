@@ -43,7 +43,8 @@ def _shortage(effort: Effort, own: Summary, other: Summary) -> float:
     if not other.hits or other.variance_of_hits > max(SKEWED_VARIANCE, 1.5 * own.variance_of_hits):
         return math.inf
     aim = effort.rel_error or max(DEFAULT_ERROR, own.rel_error)
-    return max((other.rel_error / aim) ** 2, trust.FEWEST_EFFECTIVE / other.effective_samples)
+    effective = min(other.effective_samples, trust.effective_misses(other))
+    return max((other.rel_error / aim) ** 2, trust.FEWEST_EFFECTIVE / effective if effective else math.inf)
 
 
 def _doubt(reading: Reading) -> tuple[bool, float]:
@@ -82,6 +83,8 @@ class Survey:
                     found[reading.at] = min(found.get(reading.at, reading), reading, key=_doubt)
                 if is_final:
                     (pending if reading.at in pending else spare).remove(reading.at)
+            if any("budget" in each.estimate.warning_codes for each in found.values()):
+                pending.sort(reverse=self.axis.rises)  # Time is short, so the easiest points come first.
         self.seconds_left += kept
         return [found[at] for at in sorted(found)]
 
@@ -100,10 +103,13 @@ class Survey:
             serving = (1 + sum(others[index] in pending for index in run.served)) / len(pending)
             run.effort = self._effort(1 if len(pending) == 1 else min(max(serving, 1 / _RUNS), 1 - 1 / _RUNS))
 
+        sizes = list[int]()
+
         def wish(total: Summary) -> float:
+            sizes.append(total.samples)
             parts = zip(run.served, total.others, strict=True)
             wishes = (_shortage(self.effort, total, part) for index, part in parts if others[index] in pending)
-            return max((factor for factor in wishes if factor <= _MOST_GROWTH), default=1)
+            return max((factor for factor in wishes if factor * sizes[-1] <= _MOST_GROWTH * sizes[0]), default=1)
 
         sampled = stopping.sample(run, self.mapper, progress, wish)
         self.seconds_left -= sampled.work / SECOND

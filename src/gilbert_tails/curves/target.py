@@ -121,7 +121,9 @@ def _crossing(axis: Axis, marks: list[_Mark]) -> Crossing:
     at, towards = None, ROUND_HALF_EVEN
     if len(changes) % 2:
         left, right = changes[len(changes) // 2]
-        at = _zero(left, right, "middle", 0.5)
+        at = _zero(left, right, "middle", math.nan)
+        if math.isnan(at):  # One of them is 0 or 1.
+            at = (max(left.at, low or 0) + min(right.at, high or math.inf)) / 2
         towards = (ROUND_CEILING if marks[0].middle > 0 else ROUND_FLOOR) if axis.is_whole else towards
 
     def shown(number: float | None, rounding: str) -> float | None:
@@ -153,10 +155,11 @@ def find(axis: Axis, readings: Sequence[Reading], further: Sequence[Reading], pr
     elif None in (only.low, only.high):
         text = f"The probability is within its error of {aim}, but may not cross that within the range."
         doubts.append(Doubt("barely_crossed", text))
-    deciding = [each for each in (*readings, *further) if any(first <= each.at <= last for first, last in brackets)]
-    if warned := [each.at for each in deciding if each.estimate.is_doubtful]:
+    pairs = (pair for pair in itertools.pairwise(marks) if pair[0].side * pair[1].side < 1)
+    deciding = {mark.at for pair in pairs for mark in pair} if found else {mark.at for mark in marks}
+    if warned := [each.at for each in (*readings, *further) if each.at in deciding and each.estimate.is_doubtful]:
         places = ", ".join(map(values.show, sorted(warned)))
-        text = f"The crossing rests on estimates that carry warnings, at {axis.over} {places}: it may be far off."
+        text = f"That rests on estimates that carry warnings, at {axis.over} {places}, and may be wrong."
         doubts.append(Doubt("doubtful_crossing", text))
     texts, codes = [doubt.text for doubt in doubts], [doubt.code for doubt in doubts]
     return Target(only.at, only.low, only.high, probability, found, texts, codes)

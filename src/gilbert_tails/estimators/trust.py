@@ -65,6 +65,13 @@ def rests_on_few(summary: Summary) -> bool:
     return summary.variance_of_hits > _MILD_VARIANCE and _expected_largest_share(summary) > _HIGHEST_SHARE
 
 
+def effective_misses(summary: Summary) -> float:
+    """Near 1 the trouble is mirrored, and the effective samples of the opposite event count."""
+    shortfall = -math.expm1(summary.log_mean)
+    is_near = summary.cubes < 0 and shortfall < 0.5
+    return shortfall**2 * summary.samples / summary.relative_variance if is_near else math.inf
+
+
 def allowance(summary: Summary) -> float:
     """What to add to the interval's upper end, relative to the estimate, for large samples that may be missing.
 
@@ -99,17 +106,11 @@ def doubts(question: Question, method: str, summary: Summary, k: float | None) -
     # A heavy-looking tail is harmless while all samples are nearly equal.
     if k is not None and k > HIGHEST_PARETO_K and summary.relative_variance > 0.25:
         found["heavy_tail"] = f"The weights are heavy-tailed (Pareto k = {k:.2f}): the error bar cannot be trusted."
-    # Near 1 the trouble is mirrored: count the effective samples of the opposite event.
-    shortfall = -math.expm1(summary.log_mean)
-    if (
-        summary.cubes < 0
-        and shortfall**2 * summary.samples < FEWEST_EFFECTIVE * summary.relative_variance
-        and shortfall < 0.5
-    ):
+    if effective_misses(summary) < FEWEST_EFFECTIVE:
         found["near_one"] = (
             "A few low samples make up the error bar: it cannot be trusted. Estimate the opposite event."
         )
-    if summary.squares == 0 and shortfall < 1 / summary.samples:
+    if summary.squares == 0 and -math.expm1(summary.log_mean) < 1 / summary.samples:
         found["all_equal"] = "All samples are equal, so the error bar may hide rare exceptions."
     elif summary.log_mean + math.log1p(4 * summary.rel_error) < question.log_lower_bound - 1e-9:
         found["below_bound"] = (
