@@ -55,6 +55,17 @@ for table_file in build.planned("tables/*.tex"):
                 table_file,
 
 
+# So is each further document. One job compiles them all.
+for document in build.documents:
+    if not workflow.is_rule(document):
+
+        rule:
+            name:
+                document
+            input:
+                rules.paper.output,
+
+
 onsuccess:
     build.console.report_success()
 

@@ -54,8 +54,8 @@ def _once(key, make):
     return _made[key]
 
 
-def _typeset(files, in_1970=False, typeset=tex.typeset):
-    return _once((frozenset(files.items()), in_1970), lambda: typeset(files, in_1970))
+def _typeset(files, in_1970=False, name="paper", typeset=tex.typeset):
+    return _once((frozenset(files.items()), in_1970, name), lambda: typeset(files, in_1970, name))
 
 
 def _draw(place, settings: Drawing, draw=figures.draw):

@@ -37,6 +37,7 @@ def test_an_installed_package_estimates_and_builds_a_study(tmp_path, source, ver
     assert json.loads(printed)["estimate"] == float(run("python", "-c", script, **inside))
     assert list(tools.parent.glob("lib/*/site-packages/gilbert_tails/py.typed"))
 
+    assert "results_table" in run("gilbert-tails", "manual", "templates", **inside)
     run("gilbert-tails", "init", "my study", **inside)
     inside["cwd"] = tmp_path / "my study"
     run("snakemake", "--cores", "2", **inside)

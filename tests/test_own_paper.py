@@ -84,7 +84,7 @@ def test_the_archive_of_a_whole_folder_has_what_is_read_and_compiles_alone():
     files["mine/lit/refs.bib"] = "@misc{doe2021, author={Phương, A.}, title={Small graphs}, year={2021}}"
     build(files | {"mine/draft.tex": "an old 0.0021"}, last="arxiv")
     with tarfile.open(FOLDER / "arxiv.tar.gz") as archive:
-        assert archive.getnames() == ["figs/a_100.jpeg", "lit/refs.bib", "paper.bbl", "paper.tex", "parts/intro.tex"]
+        assert archive.getnames() == ["figs/a_100.jpeg", "paper.bbl", "paper.tex", "parts/intro.tex"]
         archive.extractall("upload", filter="data")
     for _ in range(2):
         subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd="upload", check=True, capture_output=True)

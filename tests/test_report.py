@@ -12,6 +12,7 @@ from scipy import stats
 from gilbert_tails import InputError
 from gilbert_tails.replication.verdicts import compare
 from gilbert_tails.report import latex, templates
+from gilbert_tails.report.typed_numbers import refuse
 from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import parquet_bytes, to_table
 from gilbert_tails.study.measures.probability import COLUMNS
@@ -19,7 +20,8 @@ from gilbert_tails.study.measures.probability import COLUMNS
 
 def inspect(folder, text):
     (folder / "main.tex.j2").write_text(f"first line\n{text}\n")
-    return templates.inspect((folder,), "main.tex.j2")
+    refuse(templates.faults(needs := templates.inspect((folder,), "main.tex.j2")))
+    return needs
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from gilbert_tails import InputError
 from gilbert_tails.report import templates
-from gilbert_tails.report.typed_numbers import typed_numbers
+from gilbert_tails.report.typed_numbers import excused_numbers, refuse, typed_numbers, unfilled_tags
 
 ORDINARY = [
     "This was first studied in 2021.",
@@ -46,6 +46,40 @@ def test_ordinary_numbers_pass(text):
     assert typed_numbers(text, "a.tex") == []
 
 
+@pytest.mark.parametrize(
+    ("text", "listed"),
+    [
+        ("221 College Road. At 2.4~GHz and intensity 0.016.", ["221", "2.4", "0.016"]),
+        (r"Main Street 120, 9747 AG Groningen\\Cambridge, MA 02139, USA; Room 301", ["120", "9747", "02139", "301"]),
+        (r"\author{A. Doe\thanks{Tel. 617 555 0100}}", ["617", "555", "0100"]),
+        (r"IEEE 802.11n at $250\,\mathrm{kbps}$, $-92.5$~dBm and a 100-metre range", ["802.11", "250", "92.5", "100"]),
+        (r"\SI{2.45}{\giga\hertz}, $120^\circ$ and 500 milliseconds", ["2.45", "120", "500"]),
+        (
+            r"$1.6\times10^{-2}$, 10{,}000 samples, 1.6\% and $10^{-6}$",
+            [r"1.6\times10^{-2}", "10{,}000", r"1.6\%", "10^{-6}"],
+        ),
+    ],
+)
+def test_settings_units_and_addresses_pass_and_are_listed(text, listed):
+    settings = ["0.016", "10000", "1e-06"]
+    assert typed_numbers(text, "a.tex", settings) == []
+    assert excused_numbers(text, settings) == listed
+    assert len(typed_numbers(f"{text}. It is 0.0161 here, and 414 more in 10001 Monte Carlo runs.", "a", settings)) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "is_tag"),
+    [
+        *((text, True) for text in ("<< number(row) >>", "<<row.event|event>>", "<% for row in rows %>", "<# note #>")),
+        *((text, True) for text in ("{{ number(data.main[0]) }}", "« table('main') »", "{% if a %}", "<< title >>")),
+        *((text, False) for text in ("% << number(row) >>", r"\verb|<< number(row) >>|", "$a << b$, $c >> d$")),
+        *((text, False) for text in ("<< Bonjour. Oui >>", "the number(s) of rows", r"\left<#1\right>")),
+    ],
+)
+def test_a_tag_that_nothing_would_fill_is_found(text, is_tag):
+    assert bool(unfilled_tags(f"Some text.\n{text}", "a.tex", is_template=False)) == is_tag
+
+
 @pytest.mark.parametrize("text", RESULTS)
 def test_a_result_among_them_is_still_caught(text):
     assert len(typed_numbers(text, "a.tex")) == 1
@@ -61,7 +95,7 @@ def test_all_hits_in_all_templates_are_listed_at_once(tmp_path):
     (tmp_path / "main.tex.j2").write_text("0.123 and 414.8\n<% include 'more.tex.j2' %>\n")
     (tmp_path / "more.tex.j2").write_text("<# one\ntwo #>\n39,415\n")
     with pytest.raises(InputError, match=r"(?s)main.tex.j2:1: '0.123'.*:1: '414.8'.*more.tex.j2:3: '39,415'"):
-        templates.inspect((tmp_path,), "main.tex.j2")
+        refuse(templates.faults(templates.inspect((tmp_path,), "main.tex.j2")))
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,7 @@ from typer import Argument, Option
 from typer.core import TyperCommand
 
 import gilbert_tails
+from gilbert_tails import values
 from gilbert_tails.drawing import check_file
 from gilbert_tails.errors import refusing_plainly
 from gilbert_tails.estimators.registry import NAMES
@@ -310,6 +311,15 @@ def freeze(folder: Path) -> None:
     from gilbert_tails.workflow.freeze import freeze as copy
 
     print(f"Frozen in {copy(folder)}")
+
+
+@app.command()
+def manual(page: Annotated[str, Argument(help="Such as templates, config or curves.")] = "templates") -> None:
+    """Print a page of the manual."""
+    from gilbert_tails.store.sources import SHIPPED
+
+    pages = {path.stem: path for path in sorted(SHIPPED.glob("docs/*.md"))}
+    print(pages[values.choice(page.removeprefix("docs/").removesuffix(".md"), "page", pages)].read_text("utf-8"))
 
 
 @app.command()

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator
 
 FAILURE = "gilbert-tails: error: "  # In a job's log, what follows this is meant for the user.
+NOTE = "gilbert-tails: note: "  # and so is the rest of such a line.
 
 
 class InputError(ValueError):

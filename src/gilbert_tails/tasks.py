@@ -9,7 +9,7 @@ import importlib
 import re
 import typing
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +28,8 @@ class Task:
     function: str  # module:function, or a function of the module that `MEASURES` names
     outputs: tuple[str, ...]
     loads: tuple[str, ...] = ()  # files that it loads only at run time; these may hold * and {a setting}
-    beside: tuple[str, ...] = ()  # further outputs, which its rule does not declare
+    beside: tuple[str, ...] = ()  # further outputs, which its rule does not declare. These may hold {document},
+    reads: tuple[str, ...] = ()  # as may such inputs
 
 
 TASKS = {
@@ -42,10 +43,12 @@ TASKS = {
         "report.figures:draw", ("figures/{figure}.pdf", "figures/{figure}.png"), ("report/plots/{plot}.py",)
     ),
     "own_plot": Task("report.own_plot:draw", ("figures/{figure}.pdf", "figures/{figure}.png")),
-    "render": Task("report.render:paper", ("paper.tex", "numbers.parquet")),
+    "render": Task("report.render:paper", ("paper.tex", "numbers.parquet"), beside=("{document}.tex",)),
     # Users' rules may take `rules.paper.output` for the one PDF.
-    "paper": Task("report.pdf:compile_paper", ("paper.pdf",), beside=("paper.bbl",)),
-    "arxiv": Task("report.pdf:arxiv", ("arxiv.tar.gz",)),
+    "paper": Task(
+        "report.pdf:compile_paper", ("paper.pdf",), (), ("{document}.pdf", "{document}.bbl"), ("{document}.tex",)
+    ),
+    "arxiv": Task("report.archive:pack", ("arxiv.tar.gz",), reads=("{document}.tex",)),
     "manifest": Task("study.manifest:write", ("study.json",)),
     "audit": Task("audit.checks:audit", ("audit.html", "audit.json"), ("audit/*.j2",)),
     "benchmark_measure": Task(
@@ -81,10 +84,20 @@ def plan_job(
     sources: Mapping[str, Path] | None = None,
     **wildcards: object,
 ) -> Job:
-    outputs = [pattern.format(**wildcards) for pattern in TASKS[task].outputs + TASKS[task].beside]
+    outputs = [pattern.format(**wildcards) for pattern in TASKS[task].outputs]
     # Defaults are left out, so that a new setting changes no existing job.
     parameters = _adapter(type(settings)).dump_python(settings, mode="json", exclude_defaults=True) or {}
-    return Job(task, outputs, [*inputs], parameters, dict(sources or {}))
+    return completed(Job(task, outputs, [*inputs], parameters, dict(sources or {})))
+
+
+def completed(job: Job) -> Job:
+    """With the files that its rule does not declare."""
+    task, names = TASKS[job.task], ["paper", *job.parameters.get("documents", ())]
+
+    def extended(files: list[str], patterns: tuple[str, ...]) -> list[str]:
+        return [*dict.fromkeys([*files, *(pattern.format(document=name) for name in names for pattern in patterns)])]
+
+    return replace(job, outputs=extended(job.outputs, task.beside), inputs=extended(job.inputs, task.reads))
 
 
 def wildcards_of(job: Job) -> dict[str, str]:
@@ -131,11 +144,13 @@ def readings(shard: Job, rows: list[Row]) -> dict[str, tuple[float, float]]:
     return dict(module.readings(rows, settings_as(Sampling, shard))) if hasattr(module, "readings") else {}
 
 
-def perform(job: Job, folder: Path, tools: dict[str, str] | None = None) -> list[Any]:
+def perform(job: Job, folder: Path, tools: dict[str, str] | None = None, notes: list[str] | None = None) -> list[Any]:
     module, name = _function(job)
     function = getattr(importlib.import_module(f"gilbert_tails.{module}"), name)
     kind = typing.get_type_hints(function).get("settings")
     settings = [settings_as(kind, job)] if kind else []
     with copied(job.sources) as scratch:
-        job_files = JobFiles(folder, job.inputs, job.outputs, scratch, {} if tools is None else tools)
+        job_files = JobFiles(
+            folder, job.inputs, job.outputs, scratch, {} if tools is None else tools, [] if notes is None else notes
+        )
         return list(function(job_files, *settings))

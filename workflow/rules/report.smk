@@ -21,6 +21,7 @@ rule table:
 rule figure:
     """Draw one figure."""
     input:
+        style=build.rule("figure").sources,
         experiments=build.rule("figure").needed(rules.merge.output.rows),
     output:
         pdf=build.path("figures/{figure}.pdf"),
@@ -31,7 +32,7 @@ rule figure:
         config=build.rule("figure").config,
         code=build.rule("figure").code,
     shell:
-        "gilbert-tails job figure --inputs {input.experiments:q}"
+        "gilbert-tails job figure --sources {input.style:q} --inputs {input.experiments:q}"
         " --outputs {output:q} <<< {params.config:q} > {log:q} 2>&1"
 
 
@@ -83,7 +84,7 @@ rule render:
 
 
 rule paper:
-    """Compile the PDF. Its list of references is kept beside it as paper.bbl, for the audit."""
+    """Compile the PDF, and that of any further document. Their lists of references are kept beside them, for the audit."""
     input:
         files=build.rule("paper").sources,
         text=rules.render.output.tex,

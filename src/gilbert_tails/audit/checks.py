@@ -29,7 +29,7 @@ def _check_jobs(results: Results, jobs: list[Job]) -> list[Check]:
     for tasks, words in _DERIVED.items():
         checks.append(check_derived(results, [job for job in jobs if job.task in tasks], *words))
     checks += [check_text(results, [file for job in jobs for file in job.outputs]), check_pdf(results, paper)]
-    return [*checks, notes.untraced(results, paper), *notes.published(results), notes.warnings(results, jobs)]
+    return [*checks, notes.untraced(results, jobs), *notes.published(results), notes.warnings(results, jobs)]
 
 
 def run_checks(results: Results, shards_to_recompute: int = 0) -> list[Check]:

@@ -6,6 +6,7 @@ import random
 from gilbert_tails.audit import content
 from gilbert_tails.audit.findings import Check, some
 from gilbert_tails.audit.results import Results
+from gilbert_tails.report.styles import read_style
 from gilbert_tails.store.jobs import Job
 from gilbert_tails.store.tables import parquet_bytes, read_rows, with_model
 from gilbert_tails.tasks import perform, readings
@@ -38,7 +39,13 @@ def check_derived(results: Results, jobs: list[Job], name: str, what: str, basis
     for job in jobs:
         file = job.outputs[0]
         if job.task == "own_plot":
-            check.unchecked.append(f"{file} is drawn by the script {', '.join(job.sources)}, which an audit never runs")
+            check.unchecked.append(
+                f"{file} is drawn by the script {job.parameters['script']}, which an audit never runs"
+            )
+        elif job.task == "figure" and any(read_style(path).get("text.usetex") for path in job.sources.values()):
+            check.unchecked.append(
+                f"{file} has its text set by LaTeX through Matplotlib, which an audit never asks for"
+            )
         elif job.task in ("compare", "table", "render") and not results.keeps_sources:
             check.unchecked = ["results of format 1 keep no copy of their templates and published values"]
         else:

@@ -7,6 +7,7 @@ import tarfile
 from gilbert_tails.audit.findings import FAILED, PASSED, Check, as_text, outcome, some, verdict
 from gilbert_tails.audit.page import as_html
 from gilbert_tails.audit.results import Results
+from gilbert_tails.report.archive import without_comments
 from gilbert_tails.store.files import json_bytes
 from gilbert_tails.store.jobs import Job
 from gilbert_tails.tasks import plan_job
@@ -41,10 +42,12 @@ def _check_findings(results: Results, file: str, checks: list[Check], check: Che
 def _check_archive(results: Results, file: str, paper: Job, check: Check) -> None:
     ours = {name: path.read_bytes() for name, path in paper.sources.items()} | results.derived
     ours |= {name: results.read(name) for name in paper.inputs}
-    ours |= {"paper.bbl": results.references} if results.digest("paper.bbl") else {}
+    ours |= {"paper.bbl": results.references("paper")} if results.digest("paper.bbl") else {}
     with tarfile.open(results.folder / file) as archive:
         members = [(each.name, (data := archive.extractfile(each)) and data.read()) for each in archive]
-    if wrong := [name for name, data in members if ours.get(name, data) != data]:
+    if wrong := [
+        name for name, data in members if name in ours and data not in (ours[name], without_comments(name, ours[name]))
+    ]:
         check.problems.append(results.forged(file, f"holds other versions of {some(wrong)}"))
     elif unknown := [name for name, _ in members if name not in ours]:
         check.unchecked.append(f"{file} also holds {some(unknown)}, which these results do not")

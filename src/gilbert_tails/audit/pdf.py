@@ -1,10 +1,11 @@
-"""paper.pdf against the PDF that its LaTeX gives here. It holds only if all pages look the same.
+"""Each PDF against the PDF that its LaTeX gives here. It holds only if all pages look the same.
 
 If they do not, another TeX may be the cause. That can break lines elsewhere, but each number keeps its neighbours.
 """
 
 import re
 from collections import Counter
+from functools import partial
 from itertools import groupby
 
 from gilbert_tails.audit import pages
@@ -27,11 +28,11 @@ def _agree(first: list[str], second: list[str]) -> bool:
     return any(all(token in longer for token in shorter[:_NEIGHBOURS]) for shorter, longer in pairs)
 
 
-def _misplaced(stored: bytes, files: dict[str, bytes], check: Check) -> dict[str, bool]:
+def _misplaced(stored: bytes, files: dict[str, bytes], name: str, check: Check) -> dict[str, bool]:
     """The numbers that `stored` does not show beside what the LaTeX puts before or after them; True if nowhere."""
-    marked, numbers = latex.with_marks(files)
-    if not (witness := tex.typeset(marked).pdf):
-        check.unchecked = [_UNCOMPILED]
+    marked, numbers = latex.with_marks(files, f"{name}.tex")
+    if not (witness := tex.typeset(marked, False, name).pdf):
+        check.unchecked.append(_UNCOMPILED)
         return {}
     shown, due = ([token for token in each if token.text.strip()] for each in pages.read_beside(stored, witness))
     theirs, ours, found = [token.text for token in shown], [token.text for token in due], {}
@@ -53,49 +54,54 @@ def _changed_in_place(stored: bytes, fresh: bytes) -> bool:
     return lines[0] == lines[1] and theirs.split() != ours.split()
 
 
-def _compare(results: Results, job: Job, check: Check) -> Problem | None:
-    """What is wrong. What is merely not confirmed goes into `check`."""
-    stored, replaced = results.read("paper.pdf"), {name for name in job.inputs if name in results.replacements}
-    derived = {name: path.read_bytes() for name, path in job.sources.items() if own_files.is_listed(name)}
-    derived |= {name: results.derived.get(name) or results.read(name) for name in job.inputs}
+def _compare(results: Results, job: Job, name: str, check: Check) -> Problem | None:
+    """What is wrong with one document. What is merely not confirmed goes into `check`."""
+    pdf, bbl, typeset = f"{name}.pdf", f"{name}.bbl", partial(tex.typeset, name=name)
+    stored, replaced = results.read(pdf), {file for file in job.inputs if file in results.replacements}
+    derived = {file: path.read_bytes() for file, path in job.sources.items() if own_files.is_listed(file)}
+    derived |= {file: results.derived.get(file) or results.read(file) for file in job.inputs}
     # A figure that differs has been reported. The stored one takes its place, so that it excuses nothing else.
-    figures = {name: results.read(name) for name in replaced if name.endswith(".pdf")}
-    references = {"paper.bbl": results.read("paper.bbl")} if results.references else {}
-    fresh = tex.typeset(files := derived | figures | references)
-    results.derived |= {"paper.ind": fresh.made_index} if fresh.made_index else {}
+    figures = {file: results.read(file) for file in replaced if file.endswith(".pdf")}
+    references = {bbl: results.read(bbl)} if results.references(name) else {}
+    fresh = typeset(files := derived | figures | references)
+    results.derived |= fresh.made
     differing = pages.differing_pages(stored, fresh.pdf) if fresh.pdf else []
     # The list of references is LaTeX that nobody derives again, so the numbers must also stand as they do without it.
-    without = _misplaced(stored, derived | figures, check) if references else {}
-    within = _misplaced(stored, files, check) if differing else {}
-    cites_lost = not results.digest("paper.bbl") and any(name.endswith(".bib") for name in files)
+    without = _misplaced(stored, derived | figures, name, check) if references else {}
+    within = _misplaced(stored, files, name, check) if differing else {}
+    cites_lost = not results.digest(bbl) and any(file.endswith(".bib") for file in files)
     wrong = {number for number in without | within if without.get(number) or within.get(number)}
     wrong |= set() if cites_lost else within.keys()  # Citations are neighbours too.
-    if names := [name for name, entry in results.numbers.items() if latex.markup_of(entry) in wrong]:
-        return results.forged("paper.pdf", f"does not show {results.numbers[names[0]]['text']} in its place", names)
+    if ids := [each for each, entry in results.numbers.items() if latex.markup_of(entry) in wrong]:
+        return results.forged(pdf, f"does not show {results.numbers[ids[0]]['text']} in its place", ids)
     if not fresh.pdf:
-        check.unchecked = [_UNCOMPILED]
+        check.unchecked.append(_UNCOMPILED)
     elif without:
-        check.unchecked.append("without paper.bbl, which no audit derives, some numbers have other neighbours")
-    if ours := tex.typeset(derived | references).pdf if figures else fresh.pdf if differing else None:
-        results.replacements["paper.pdf"] = ours
+        check.unchecked.append(f"without {bbl}, which no audit derives, some numbers have other neighbours")
+    if ours := typeset(derived | references).pdf if figures else fresh.pdf if differing else None:
+        results.replacements[pdf] = ours
     if differing:
         message = f"looks otherwise than its LaTeX gives, on page {some([*map(str, differing)], 6)}"
         cause = "its list of references was not stored, so ours lacks it" if cites_lost else "TeX may differ"
-        record = results.record("paper.pdf")
-        same_tex = record and record.libraries.get("tex") == fresh.installation and replaced <= figures.keys()
+        record = results.record(pdf)
+        same_tex = (
+            record and record.libraries.get(tex.key_of(name)) == fresh.installation and replaced <= figures.keys()
+        )
         if same_tex or _changed_in_place(stored, fresh.pdf):
-            if not pages.differing_pages(tex.typeset(files, in_1970=True).pdf or fresh.pdf, fresh.pdf):
-                return results.forged("paper.pdf", f"{message}, and no other TeX explains that")
+            if not pages.differing_pages(typeset(files, True).pdf or fresh.pdf, fresh.pdf):
+                return results.forged(pdf, f"{message}, and no other TeX explains that")
             cause = "it prints the date"
-        check.unchecked.append(f"paper.pdf {message}; {cause}")
+        check.unchecked.append(f"{pdf} {message}; {cause}")
     return None
 
 
 def check_pdf(results: Results, job: Job) -> Check:
     check = Check("PDF", "its pages against those that the LaTeX and the figures give")
-    with results.failing_on_error(check, "paper.pdf", "cannot be compared"):
-        if program := tex.missing_program():
-            check.unchecked.append(f"paper.pdf cannot be compiled here without {program}")
-        elif problem := _compare(results, job, check):
-            check.problems.append(problem)
+    for file in (file for file in job.outputs if file.endswith(".pdf")):
+        with results.failing_on_error(check, file, "cannot be compared"):
+            if program := tex.missing_program():
+                check.unchecked.append(f"{file} cannot be compiled here without {program}")
+            elif problem := _compare(results, job, file.removesuffix(".pdf"), check):
+                check.problems.append(problem)
+    check.unchecked = [*dict.fromkeys(check.unchecked)]
     return check

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from gilbert_tails.audit.results import Results
 from gilbert_tails.errors import InputError
-from gilbert_tails.report.plan import Outline, plan_documents
+from gilbert_tails.report.plan import Outline, plan_documents, settings_of
 from gilbert_tails.report.settings import Drawing, Script
 from gilbert_tails.store.jobs import Job, experiment_file
 from gilbert_tails.store.tables import settings_in
@@ -76,7 +76,9 @@ def plan_audit(results: Results, templates: Path) -> list[Job]:
         jobs.append(replace(job, inputs=order) if sorted(order) == sorted(job.inputs) else job)
     figures = {name: _figure(results, name, plot, measures) for name, plot in context["figures"].items()}
     if results.keeps_sources:
-        outline = Outline((templates,), results.study["title"], context["links"], measures, bool(costs), figures)
+        outline = Outline(
+            (templates,), results.study["title"], context["links"], measures, bool(costs), figures, settings_of(jobs)
+        )
         return jobs + [job for job in plan_documents(outline) if job.task != "arxiv"]
     shown = [*(plan_job("table", table=name) for name in context["tables"]), *figures.values(), plan_job("render")]
     return [*jobs, *shown, plan_job("paper", [job.outputs[0] for job in shown])]

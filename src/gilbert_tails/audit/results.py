@@ -61,9 +61,19 @@ class Results:
         header = self.text("paper.tex").partition("\n")[0]
         return (self.folder / "sources").exists() or not header.endswith("format version 1.")
 
+    def references(self, document: str) -> bytes:
+        return references_in(self.read(f"{document}.bbl")) if self.digest(f"{document}.bbl") else b""
+
     @cached_property
-    def references(self) -> bytes:
-        return references_in(self.read("paper.bbl")) if self.digest("paper.bbl") else b""
+    def documents(self) -> dict[str, set[str]]:
+        """Each one's name, with the rendered files that it prints."""
+        record = self.record("paper.pdf")
+        names = (
+            [file.removesuffix(".pdf") for file in record.job.outputs if file.endswith(".pdf")] if record else ["paper"]
+        )
+        return {
+            name: {f"{name}.tex", *re.findall(r"\\input\{(tables/.*?)\}", self.text(f"{name}.tex"))} for name in names
+        }
 
     def read(self, file: str) -> bytes:
         return (self.folder / file).read_bytes()
@@ -153,7 +163,7 @@ class Results:
         return self._resting(frozenset(re.sub(r"^shards/(.*)/[\w-]+", r"experiments/\1", file) for file in files))
 
     def _find_resting(self, files: frozenset[str]) -> list[str]:
-        if files <= {"paper.pdf", "numbers.parquet"}:
+        if files <= {"numbers.parquet", *(f"{name}.pdf" for name in self.documents)}:
             return list(self.numbers)
         readers = [file for file, record in self.records.items() if record and files & {*record.inputs}]
         holders = {*files, *(file for file in readers if file.startswith("experiments/"))}

@@ -37,7 +37,7 @@ def _changes(results: Results, project: Path) -> list[Problem]:
     config = " ".join(results.study["config"])
     try:
         study = load_study(project, results.study["config"], results.study["overrides"])
-        jobs = plan_estimates(study) + plan_report(study)
+        jobs = (estimates := plan_estimates(study)) + plan_report(study, estimates)
     except InputError as error:
         return [Problem(config, f"cannot be built today: {error}", [], f"correct this, and {results.rebuild()}")]
     causes: dict[str, list[str]] = {}

@@ -4,17 +4,15 @@ from gilbert_tails.audit.content import same_value
 from gilbert_tails.audit.findings import Check, some
 from gilbert_tails.audit.results import Results, origins
 from gilbert_tails.report import latex
-from gilbert_tails.report.formatting import text_of, value_of
-from gilbert_tails.report.numbers import FORMULAS
+from gilbert_tails.report.numbers import reading
 from gilbert_tails.store.tables import Row
 
 
 def _true_to_its_row(results: Results, entry: Row, files: list[str]) -> bool:
     try:
-        rows, field = [results.rows(file)[row] for file, row in origins(entry) if file in files], entry["field"]
-        row = rows[0] if entry["operands"] is None else {field: FORMULAS[field](*rows)}
-        return same_value([entry["text"], entry["value"]], [text_of(row, field), value_of(row, field)])
-    except (LookupError, TypeError, ValueError):
+        rows = [results.rows(file)[row] for file, row in origins(entry) if file in files]
+        return same_value([entry["text"], entry["value"]], [*(reading(entry, rows) or ())])
+    except (ArithmeticError, LookupError, SyntaxError, TypeError, ValueError):
         return False
 
 
@@ -25,7 +23,8 @@ def check_text(results: Results, files: list[str]) -> Check:
         sources = sorted({file for name in wrong for file, _ in origins(results.numbers[name])})
         check.problems.append(results.forged("numbers.parquet", f"does not say what {some(sources)} holds", wrong))
     found = {file: set(latex.TRACED.findall(results.text(file))) for file in files if file.endswith(".tex")}
-    for file in ["paper.tex", *(file for file in found if rf"\input{{{file}}}" in results.text("paper.tex"))]:
+    printed = set[str]().union(*results.documents.values())
+    for file in sorted((file for file in found if "/" not in file or file in printed), key=lambda file: "/" in file):
         entries = (entry for entry in results.numbers.values() if file in entry["printed_in"])
         due = {entry["id"]: latex.markup_of(entry) for entry in entries}
         lost = [name for name, markup in due.items() if markup not in found[file]]

@@ -10,6 +10,7 @@ from gilbert_tails import values
 from gilbert_tails.audit.findings import some
 from gilbert_tails.audit.results import Results, origins
 from gilbert_tails.errors import InputError
+from gilbert_tails.report.formulas import NAMED
 from gilbert_tails.store.tables import Row, model_of
 from gilbert_tails.tasks import wildcards_of
 
@@ -58,12 +59,20 @@ def _has_value(entry: Row, query: str) -> bool:
 
 def number_chain(results: Results, entry: Row, placed: Callable[[str], str] = str) -> list[str]:
     stored = origins(entry)
-    lines = [f"{entry['id']} = {entry['text']}", f"  printed in {', '.join(entry['printed_in'])}, and so in paper.pdf"]
+    pdfs = " and ".join(f"{name}.pdf" for name, files in results.documents.items() if files & {*entry["printed_in"]})
+    lines = [
+        f"{entry['id']} = {entry['text']}",
+        f"  printed in {', '.join(entry['printed_in'])}, and so in {pdfs or 'no PDF'}",
+    ]
     if entry["operands"] is None:
         lines.append(f"  value {entry['value']!r}, field {entry['field']} of")
     else:
-        lines.append(f"  value {entry['value']!r}, the {entry['field']} (rule {entry['rule']}) of {len(stored)} rows")
-    lines += [f"  row {row}{_setting(results.rows(file).get(row, {}))}" for file, row in stored[:_MOST_ROWS]]
+        formula = entry.get("formula") or NAMED.get(entry["field"], "").removesuffix("()")
+        lines.append(
+            f"  value {entry['value']!r}, which rule {entry['rule']} computes as {formula}, of {len(stored)} rows"
+        )
+    for index, (file, row) in enumerate(stored[:_MOST_ROWS], 1):
+        lines.append(f"  {f'r{index}: ' * bool(entry['operands'])}row {row}{_setting(results.rows(file).get(row, {}))}")
     lines += ["  ..."] * (len(stored) > _MOST_ROWS)
     files = dict.fromkeys(file for file, _ in stored)
     for file, row in stored[:_MOST_ROWS]:
@@ -72,7 +81,10 @@ def number_chain(results: Results, entry: Row, placed: Callable[[str], str] = st
             lines.append(f"  compared with row {name}")
             files[f"experiments/{name.partition('/')[0]}.parquet"] = None
     lines += [line for file in files for line in _made_by(results, file)]
-    return [*lines, _rebuild(results, entry["printed_in"][0], placed)]
+    return [
+        *lines,
+        _rebuild(results, "paper.tex" if "/" not in entry["printed_in"][0] else entry["printed_in"][0], placed),
+    ]
 
 
 def file_chain(results: Results, file: str, placed: Callable[[str], str] = str) -> list[str]:

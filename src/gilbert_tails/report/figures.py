@@ -4,6 +4,7 @@ import importlib
 import io
 import logging
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from gilbert_tails.drawing import COLOURS
+from gilbert_tails.report import styles
 from gilbert_tails.report.settings import Drawing
 from gilbert_tails.store.files import FORMAT_VERSION
 from gilbert_tails.store.jobs import JobFiles
@@ -39,12 +41,13 @@ def new_figure(height: float) -> Figure:
     return Figure((WIDTH, height), layout="constrained")
 
 
-def as_pdf_and_png(plot: Callable[[], Figure], width: float | None = None) -> list[bytes]:
+def as_pdf_and_png(plot: Callable[[], Figure], width: float | None = None, sources: Path | None = None) -> list[bytes]:
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    mpl.rcdefaults()  # A user's own settings must not change the bytes.
+    mpl.rcdefaults()  # Only settings that are tracked may change the bytes.
+    own = styles.read_style(sources / styles.FILE) if sources and (sources / styles.FILE).exists() else {}
     version = {"Keywords": f"gilbert-tails format version {FORMAT_VERSION}"}
     pdf, png = io.BytesIO(), io.BytesIO()
-    with mpl.rc_context(_STYLE):
+    with mpl.rc_context(_STYLE | own):
         figure = plot()
         figure.set_figwidth(width or figure.get_figwidth())
         figure.savefig(pdf, format="pdf", metadata=version | {"CreationDate": None})
@@ -58,4 +61,4 @@ def rows_for(job_files: JobFiles) -> list[Row]:
 
 def draw(job_files: JobFiles, settings: Drawing) -> list[Any]:
     module = importlib.import_module(f"gilbert_tails.report.plots.{settings.plot}")
-    return as_pdf_and_png(lambda: module.plot(rows_for(job_files)), settings.width)
+    return as_pdf_and_png(lambda: module.plot(rows_for(job_files)), settings.width, job_files.sources)

@@ -1,8 +1,8 @@
-"""The text of a printed number. It depends on the row and the field alone, so the audit can check it."""
+"""The text of a printed number. It depends on the row, the field and the style alone, so the audit can check it."""
 
 import math
 from collections.abc import Callable
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_UP, Decimal, localcontext
 
 from gilbert_tails import notation, values
 from gilbert_tails.patterns import wording
@@ -89,3 +89,37 @@ def value_of(row: Row, field: str) -> float:
     if field in ("log10_exact", "log10_lower_bound"):
         return float(10.0 ** row[field])
     return float(row[field].replace(",", "") if field == "corrected" else row[field])
+
+
+def styled(
+    value: Decimal,
+    spread: Decimal | None,
+    digits: int | None = None,
+    error: bool | None = None,
+    percent: bool = False,
+    bare: bool = False,
+) -> str:
+    """As an author asks for it. With `digits` the error is left out unless it is asked for, and then rounded up."""
+    with localcontext(prec=100, Emin=MIN_EMIN, Emax=MAX_EMAX):
+        is_exact = spread == 0 or value == value.to_integral_value()
+        value, spread = value.scaleb(2 * percent), (spread or Decimal()).scaleb(2 * percent)
+        shows_error = bool(spread) and (digits is None if error is None else error)
+        exact = Decimal(f"{value:.11e}").normalize()
+        if digits:
+            place = Decimal(f"{value:.{digits - 1}e}").adjusted() - digits + 1 if value else 0
+        elif spread:
+            place = min(spread.adjusted() - shows_error, value.adjusted())
+        elif is_exact and len(exact.as_tuple().digits) <= 10:  # A count or a setting keeps all its digits.
+            place = min(int(exact.as_tuple().exponent), 0) if exact.adjusted() < 10 else int(exact.as_tuple().exponent)
+        else:
+            place = value.adjusted() - 2
+        value = value.quantize(unit := Decimal(1).scaleb(place))
+        spread = spread.quantize(unit, ROUND_UP if digits else None)
+        is_plain = -2 - 2 * percent <= value.adjusted() < 5 or not value or (place == 0 and not shows_error)
+        exponent = 0 if is_plain else value.adjusted()
+        middle, width = (f"{each.scaleb(-exponent):f}" for each in (value + 0, spread))
+    power = f"e{exponent}" * bool(exponent)
+    if bare:
+        return middle + f"({width.replace('.', '').lstrip('0')})" * shows_error + power
+    text = f"{middle} ± {width}" if shows_error else middle
+    return (f"({text})" if shows_error and (power or percent) else text) + power + "%" * percent

@@ -49,7 +49,11 @@ _MARKS = (
     r"\protected\def\numberend{\pdfliteral page{EMC}}"
 )
 COMMENT = re.compile(r"(?<!\\)%[^\r\n]*")
-TRACED = re.compile(r"\\traced\{[^{}]*\}\{\w*\}\{(?:[^{}]|\{[^{}]*\})*\}")
+TRACED = re.compile(r"\\traced(?:bare)?\{[^{}]*\}\{\w*\}\{(?:[^{}]|\{[^{}]*\})*\}")
+_PLACED = re.compile(
+    r"(?P<command>\\(?:num|(?P<unit>qty|SI))\s*(?:\[[^\]]*\])?\{\s*)?"
+    rf"(?P<number>{TRACED.pattern})(?(command)\s*\}}(?(unit)\{{(?:[^{{}}]|\{{[^{{}}]*\}})*\}}))"
+)
 
 
 def _accented(character: str) -> str | None:
@@ -81,8 +85,11 @@ def _symbol(character: str) -> str | None:
 
 
 def declarations(text: str) -> str:
-    """Lines for the top of a document that teach pdflatex the letters and symbols in `text` that it may lack."""
-    lines = []
+    """Lines for the top of a document that teach pdflatex the letters and symbols in `text` that it may lack.
+
+    A bare number must expand to its digits alone, in whichever preamble it stands.
+    """
+    lines = [r"\def\tracedbare#1#2#3{#3}"] * (r"\tracedbare" in text)
     for character in sorted(set(text + text.upper()) - set(_PUNCTUATION)):
         if character >= "ƀ" and (spelling := _symbol(character) or _accented(character)):
             # A robust command survives headings, and hyperref is told to put the character itself in bookmarks.
@@ -118,27 +125,28 @@ def _math(text: str) -> str:
     return text.replace("±", r"\pm").replace("%", r"\%").replace(",", "{,}").replace("^{+", "^{")
 
 
-def traced(row_id: str, field: str, text: str) -> str:
-    return rf"\traced{{{row_id}}}{{{field}}}{{{_math(text)}}}"
-
-
 def markup_of(number: Mapping[str, Any]) -> str:
     """For a row of numbers.parquet."""
-    return traced(number["row"], number["field"], number["text"])
+    is_bare = '"bare"' in (number.get("style") or "")
+    command, text = (r"\tracedbare", number["text"]) if is_bare else (r"\traced", _math(number["text"]))
+    return f"{command}{{{number['row']}}}{{{number['field']}}}{{{text}}}"
 
 
-def with_marks(files: dict[str, bytes]) -> tuple[dict[str, bytes], list[str]]:
-    """A paper's files, changed so that the PDF tags each traced number with its index; and those numbers' markup."""
+def with_marks(files: dict[str, bytes], document: str) -> tuple[dict[str, bytes], list[str]]:
+    """A document's files, changed so that the PDF tags each traced number with its index; and those numbers' markup."""
     numbers: list[str] = []
 
-    def marked(number: re.Match[str]) -> str:
-        numbers.append(number[0])
-        row, field, text = number[0].split("}{", 2)
-        return rf"{row}}}{{{field}}}{{\numberstart{{{FIRST_MARK + len(numbers) - 1}}}{text[:-1]}\numberend}}"
+    def marked(match: re.Match[str]) -> str:
+        numbers.append(match["number"])
+        start = rf"\numberstart{{{FIRST_MARK + len(numbers) - 1}}}"
+        if r"\tracedbare" in match[0]:  # siunitx takes nothing but the number itself.
+            return rf"{start}{match[0]}\numberend{{}}" if match["command"] else match[0]
+        row, field, text = match["number"].split("}{", 2)
+        return match[0].replace(match["number"], rf"{row}}}{{{field}}}{{{start}{text[:-1]}\numberend}}")
 
-    rendered = [name for name in files if name == "paper.tex" or re.fullmatch(r"tables/.*\.tex", name)]
-    texts = {name: TRACED.sub(marked, files[name].decode("latin-1")) for name in rendered}
-    texts["paper.tex"] = _MARKS + texts["paper.tex"]
+    rendered = [name for name in files if name == document or re.fullmatch(r"tables/.*\.tex", name)]
+    texts = {name: _PLACED.sub(marked, files[name].decode("latin-1")) for name in rendered}
+    texts[document] = _MARKS + texts[document]
     return files | {name: text.encode("latin-1") for name, text in texts.items()}, numbers
 
 

@@ -1,17 +1,22 @@
 """The jobs from estimates to the PDF."""
 
-import ast
+import json
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
-from gilbert_tails.report import own_files, templates
-from gilbert_tails.report.settings import Drawing, Rendering, Script
+from gilbert_tails.report import latex, own_files, render, scripts, templates
+from gilbert_tails.report.documents import PAPER, documents_in
+from gilbert_tails.report.settings import Compiling, Drawing, Rendering, Script
+from gilbert_tails.report.typed_numbers import refuse
 from gilbert_tails.store.jobs import Job, experiment_file
 from gilbert_tails.store.sources import SHIPPED, own_or_shipped
 from gilbert_tails.study.cases import Case
 from gilbert_tails.study.config.keys import Figure
+from gilbert_tails.study.plan import plan_estimates
 from gilbert_tails.study.study import Study
 from gilbert_tails.tasks import plan_job
 
@@ -27,7 +32,6 @@ PLOTS = {
     "construction": "picture",
     "pattern": "p_values",
 }
-_MAIN = f"main{templates.SUFFIX}"
 
 
 def template_folders(study: Study) -> tuple[Path, ...]:
@@ -46,22 +50,32 @@ class Outline:
     measures: dict[str, str]  # of each experiment
     has_costs: bool
     figures: dict[str, Job]
+    settings: tuple[str, ...]  # the numbers that define the experiments
 
 
-def plan_report(study: Study) -> list[Job]:
+def settings_of(jobs: Iterable[Job]) -> tuple[str, ...]:
+    """From the jobs that merge experiments."""
+    cases = (job.parameters for job in jobs if job.task == "merge")
+    text = re.sub(r'"(id|key|credit|data)": "[^"]*"', "", json.dumps([*cases])).replace("..", " ")
+    return tuple(sorted({values.show(float(each)) for each in re.findall(r"\d+(?:\.\d+)?(?:e[+-]?\d\d?)?", text)}))
+
+
+def plan_report(study: Study, estimates: Iterable[Job] | None = None) -> list[Job]:
     config, folders = study.config, template_folders(study)
+    settings = settings_of(plan_estimates(study) if estimates is None else estimates)
     return plan_documents(
-        Outline(folders, config.title, config.links, study.measures, bool(study.costs), _figures(study))
+        Outline(folders, config.title, config.links, study.measures, bool(study.costs), _figures(study), settings)
     )
 
 
 def plan_documents(outline: Outline) -> list[Job]:
-    folders, figures = outline.folders, outline.figures
+    folders, figures, documents = outline.folders, outline.figures, documents_in(outline.folders)
     data = {name: experiment_file(name) for name in outline.measures} | {"comparison": "comparison.parquet"}
     data |= {"costs": "costs.parquet"} if outline.has_costs else {}
-    own = own_files.listed(folders[0])
+    own = {name: path for name, path in own_files.listed(folders[0]).items() if name not in documents.values()}
     texts = {name: own_files.text_of(path) for name, path in own.items() if name.endswith((".tex", ".bib", ".bbl"))}
-    _refuse_typed_results(folders, own, texts)
+    needs = templates.inspect(folders, *documents.values(), templates.MACROS, *_table_templates(folders[0]))
+    _refuse_faults(needs, own, texts, outline.settings)
     tables = _tables(outline, data)
     context = {
         "title": outline.title,
@@ -75,37 +89,43 @@ def plan_documents(outline: Outline) -> list[Job]:
         raise InputError(f"{own[name]} has the name of a file that this study makes; rename it")
     inputs = [*data.values(), *(job.outputs[1] for job in tables.values()), *shown]
     letters = "".join(sorted(letter for letter in set("".join(texts.values())) if not letter.isascii()))
-    sources = _sources(folders, _inspect(folders, _MAIN, data)) | _sources(
-        folders, _inspect(folders, templates.MACROS, data)
-    )
-    text = plan_job("render", inputs, Rendering(_MAIN, data, context, letters), sources)
+    written = "".join(map(own_files.text_of, _sources(folders, needs).values()))
+    sets_tables = templates.TABLE_WITH_OPTIONS.search(written)
+    reset = {name: job.parameters["template"] for name, job in tables.items() if sets_tables}
+    sources = _sources(folders, _inspect(folders, data, *documents.values(), templates.MACROS, *reset.values()))
+    main = documents.pop(PAPER)
+    text = plan_job("render", inputs, Rendering(main, data, context, letters, documents, reset), sources)
     # With the templates at hand, an error of LaTeX can be traced to its line in one of them.
     used = {name: path for job in (*tables.values(), text) for name, path in job.sources.items()}
-    documents = [plan_job(task, ["paper.tex", *shown], sources=own | used) for task in ("paper", "arxiv")]
-    return [*tables.values(), *figures.values(), text, *documents]
+    compiling = Compiling(tuple(documents), outline.settings if any(map(own_files.is_prose, own)) else ())
+    pdfs = [plan_job(task, ["paper.tex", *shown], compiling, own | used) for task in ("paper", "arxiv")]
+    return [*tables.values(), *figures.values(), text, *pdfs]
 
 
 def _table_templates(folder: Path) -> list[str]:
     return sorted(f"tables/{path.name}" for path in (folder / "tables").glob(f"[!.]*{templates.SUFFIX}"))
 
 
-def _refuse_typed_results(folders: tuple[Path, ...], own: dict[str, Path], texts: dict[str, str]) -> None:
+def _refuse_faults(
+    needs: templates.Needs, own: dict[str, Path], texts: dict[str, str], settings: tuple[str, ...]
+) -> None:
     """All at once, and before any sampling. Of the plain files, those count that an \\input or \\include names.
 
     Whatever else LaTeX turns out to read is checked when the paper is compiled.
     """
-    sources = [*texts.values(), *map(own_files.text_of, folders[0].rglob(f"[!.]*{templates.SUFFIX}"))]
-    named = set(re.findall(r"\\(?:input|include)\s*\{(?:\./)?([^{}]+)\}", "".join(sources)))
+    sources = latex.COMMENT.sub("", "\n".join([*texts.values(), *needs.texts.values()]))
+    named = set(re.findall(r"\\(?:input|include)\s*\{(?:\./)?([^{}]+)\}", sources))
     read = {name: path for name, path in own.items() if {name, name.removesuffix(".tex")} & named}
-    templates.inspect(folders, _MAIN, *_table_templates(folders[0]), typed_elsewhere=own_files.typed_results(read))
+    refuse(own_files.typed_results(read, settings) + templates.faults(needs, settings))
+    render.check_calls(needs)
 
 
 def _sources(folders: tuple[Path, ...], needs: templates.Needs) -> dict[str, Path]:
     return {name: path for name in needs.digests if (path := templates.find(folders, name))}
 
 
-def _inspect(folders: tuple[Path, ...], template: str, data: dict[str, str]) -> templates.Needs:
-    needs = templates.inspect(folders, template)
+def _inspect(folders: tuple[Path, ...], data: dict[str, str], *names: str) -> templates.Needs:
+    needs = templates.inspect(folders, *names)
     for name, place in needs.data.items():
         if name not in data:
             raise InputError(f"{place}: the config has no experiment '{name}'; {suggest(name, data)}")
@@ -117,7 +137,7 @@ def _tables(outline: Outline, data: dict[str, str]) -> dict[str, Job]:
     folders = outline.folders
 
     def job(name: str, template: str, context: dict[str, str]) -> Job:
-        needs = _inspect(folders, template, data)
+        needs = _inspect(folders, data, template)
         used = {key: file for key, file in data.items() if key in needs.data or key == context.get("experiment")}
         return plan_job(
             "table", [*used.values()], Rendering(template, used, context), _sources(folders, needs), table=name
@@ -162,25 +182,10 @@ def _figure(study: Study, name: str, figure: Figure) -> Job:
         if figure.plot in ("crossing", "construction") and not all(map(_as_in_the_preprint, study.cases[experiment])):
             message = f"'{figure.plot}' shows the edge count with an intensity and an open boundary; use 'graphs'"
             raise error(("figures", name, "plot"), message)
-    inputs = [*map(experiment_file, figure.experiments)]
+    inputs, sources = (
+        [*map(experiment_file, figure.experiments)],
+        scripts.sources_of(study, name, figure.plot, template_folders(study)[0]),
+    )
     if not own:
-        return plan_job("figure", inputs, Drawing(figure.plot, figure.width), figure=name)
-    script = _script(study, name, figure.plot)
-    return plan_job("own_plot", inputs, Script(script.name, figure.width), {script.name: script}, figure=name)
-
-
-def _script(study: Study, figure: str, name: str) -> Path:
-    """It lies beside the config file that names it, in the project, or among the templates. It is not run here."""
-    key = ("figures", figure, "plot")
-    beside = [Path(file).parent for file, _ in study.document.places.get(key, [])[-1:]]
-    candidates = (folder / name for folder in (*beside, study.project, template_folders(study)[0]))
-    script = next((path for path in candidates if path.is_file()), None)
-    if script is None:
-        raise study.document.error(key, f"there is no such file: {name}")
-    try:
-        tree = ast.parse(script.read_bytes())
-    except SyntaxError as error:
-        raise InputError(f"{script}:{error.lineno}: {error.msg}") from None
-    if not any(isinstance(node, ast.FunctionDef) and node.name == "plot" for node in tree.body):
-        raise InputError(f"{script}: define a function plot(rows) that returns a Matplotlib figure")
-    return script
+        return plan_job("figure", inputs, Drawing(figure.plot, figure.width), sources, figure=name)
+    return plan_job("own_plot", inputs, Script(Path(figure.plot).name, figure.width), sources, figure=name)

@@ -3,28 +3,32 @@
 import contextlib
 import functools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
+from inspect import ismethod, signature
 from pathlib import Path
 from typing import Any, TypeVar
 
 import jinja2
 from jinja2 import meta, nodes
 from jinja2.compiler import CodeGenerator, Frame
+from jinja2.runtime import Macro
 from jinja2.sandbox import SandboxedEnvironment, modifies_known_mutable
 from markupsafe import Markup
 
 from gilbert_tails.doubts import GISTS
 from gilbert_tails.errors import InputError
-from gilbert_tails.report import latex
-from gilbert_tails.report.typed_numbers import printable_text, refuse, typed_numbers
+from gilbert_tails.report import formulas, latex
+from gilbert_tails.report.rows import Rows, StoredRow
+from gilbert_tails.report.typed_numbers import printable_text, typed_numbers, unfilled_tags
 from gilbert_tails.store.files import short_digest, shown
 from gilbert_tails.study.config.reading import read_text
 
 Given = TypeVar("Given")
 SUFFIX = ".tex.j2"
 MACROS = f"numbers{SUFFIX}"
-_UNTRACED = "this value would be printed without a trace; use number(row, field)"
+TABLE_WITH_OPTIONS = re.compile(r"\bcall\s+table\(|\btable\((?:[^()]|\([^()]*\))*?[=*]")
+_QUOTED = re.compile(r"""(['"])((?:\\.|(?!\1).)*)\1""", re.DOTALL)
 
 # Real tags are matched only to be skipped. What the group catches cannot be the start of a tag: a macro's
 # argument after "<" with no end of a comment in sight, or "<<" before something that only LaTeX writes.
@@ -43,14 +47,7 @@ def _as_latex(context: Any, value: object) -> Markup:
         return value
     if isinstance(value, str | jinja2.Undefined):
         return Markup(latex.escape(str(value)))
-    raise InputError(_UNTRACED)
-
-
-class _Unprintable(float):
-    """A stored value in a template's hands: it compares and sorts, but does not join a string."""
-
-    def __str__(self) -> str:
-        raise InputError(_UNTRACED)
+    raise InputError(formulas.UNTRACED)
 
 
 class _Compiler(CodeGenerator):
@@ -80,8 +77,21 @@ class Sandbox(SandboxedEnvironment):
                 pending += item.values() if isinstance(item, dict) else item
         return value
 
-    def giving_read_only(self, function: Callable[..., Given]) -> Callable[..., Given]:
-        return lambda *arguments, **named: self.read_only(function(*arguments, **named))
+    def giving_read_only(self, name: str, function: Callable[..., Given]) -> Callable[..., Given]:
+        def call(*arguments: object, **named: object) -> Given:
+            check_call(name, function, len(arguments), named)
+            return self.read_only(function(*arguments, **named))
+
+        return call
+
+    def call(__self, __context: Any, __obj: Any, *arguments: Any, **named: Any) -> Any:
+        given = {key: None for key in named if key not in ("caller", "_loop_vars", "_block_vars")}
+        if isinstance(__obj, Macro) and not (__obj.catch_kwargs or __obj.catch_varargs):
+            if len(arguments) > len(__obj.arguments) or given.keys() - __obj.arguments[len(arguments) :]:
+                raise InputError(f"the macro {__obj.name} takes ({', '.join(__obj.arguments)})")
+        elif isinstance(getattr(__obj, "__self__", None), Rows) and ismethod(__obj):
+            check_call(__obj.__name__, __obj, len(arguments), given)
+        return super().call(__context, __obj, *arguments, **named)
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
         if obj is dict:  # as in dict.update(row, ...)
@@ -90,13 +100,51 @@ class Sandbox(SandboxedEnvironment):
         return not changes_ours and super().is_safe_attribute(obj, attr, value)
 
     def getattr(self, obj: Any, attribute: str) -> Any:
-        value = super().getattr(obj, attribute)
-        return _Unprintable(value) if type(value) is float else value
+        if isinstance(obj, StoredRow) and attribute in obj and not hasattr(obj, attribute):
+            return self.read_only(formulas.of_field(obj, attribute))
+        return super().getattr(obj, attribute)
+
+    def getitem(self, obj: Any, argument: Any) -> Any:
+        if isinstance(obj, StoredRow) and isinstance(argument, str) and argument in obj:
+            return self.read_only(formulas.of_field(obj, argument, is_printable=True))
+        return super().getitem(obj, argument)
+
+
+def check_call(name: str, function: Callable[..., Any], count: int, named: Iterable[str]) -> None:
+    """Refuse arguments that a function does not take, and name those that it does."""
+    takes = signature(function)
+    try:
+        takes.bind(*[None] * count, **dict.fromkeys(named))
+    except TypeError as error:
+        names = (
+            f"{each.name}=..." if each.kind in (each.KEYWORD_ONLY, each.VAR_KEYWORD) else each.name
+            for each in takes.parameters.values()
+        )
+        listed = (
+            ", ".join(each for each in names if each != "caller=...")
+            .replace("unwanted", "field")
+            .replace("wanted", "field")
+        )
+        raise InputError(f"{name}(): {str(error).replace('keyword ', '')}. It takes {name}({listed})") from None
 
 
 def _protect_latex(text: str) -> str:
-    """Make `\\left<#1\\right>` and `$n << m$` print as they stand."""
-    return _TAG_OR_LATEX.sub(lambda match: f"<< '{match[0]}' | safe >>" if match["latex"] else match[0], text)
+    """Make `\\left<#1\\right>` and `$n << m$` print as they stand, and keep LaTeX that is quoted for `table`."""
+
+    def as_typed(match: re.Match[str]) -> str:
+        words = match[2] if "\\\\" in match[2] else re.sub(r"\\(?!['\"])", r"\\\\", match[2])
+        return f"({match[1]}{words}{match[1]} | safe)" if re.search(r"\\(?!['\"])|\$.*\$", words) else match[0]
+
+    def protected(match: re.Match[str]) -> str:
+        if match["latex"]:
+            return f"<< '{match[0]}' | safe >>"
+        return (
+            _QUOTED.sub(as_typed, match[0])
+            if TABLE_WITH_OPTIONS.search(match[0]) and "endraw" not in match[0]
+            else match[0]
+        )
+
+    return _TAG_OR_LATEX.sub(protected, text)
 
 
 def find(folders: tuple[Path, ...], name: str) -> Path | None:
@@ -120,6 +168,7 @@ def environment(folders: tuple[Path, ...]) -> Sandbox:
     )  # fmt: skip
     del jinja.filters["format"], jinja.filters["round"]  # Digits are set by `number`.
     jinja.globals["warning_gists"] = jinja.read_only(dict(GISTS))
+    jinja.globals.update(formulas.functions())
     jinja.filters["window"] = lambda sides: Markup(latex.window(sides))
     jinja.filters["event"] = lambda text: Markup(latex.event(text))
     return jinja
@@ -129,16 +178,25 @@ def environment(folders: tuple[Path, ...]) -> Sandbox:
 class Needs:
     digests: dict[str, str]  # of the template and all that it includes
     data: dict[str, str]  # each name that follows `data.`, and where it stands
+    texts: dict[str, str]  # what each template may print
+    calls: list[tuple[str, nodes.Call]]  # those of functions that the templates do not define, with their places
 
 
 @functools.cache
-def _parsed(file: str, text: str) -> tuple[nodes.Template, list[str]]:
-    """The template's tree, and the typed results in it."""
+def _parsed(file: str, text: str) -> tuple[nodes.Template, str]:
+    """The template's tree, and what it may print."""
     jinja, text = environment(()), _protect_latex(text)
     try:
-        return jinja.parse(text), typed_numbers(printable_text(jinja.lex(text)), file)
+        return jinja.parse(text), printable_text(jinja.lex(text))
     except jinja2.TemplateSyntaxError as error:
         raise InputError(f"{file}:{_explained(jinja, text, error)}") from None
+
+
+def printable(path: Path) -> str:
+    """What a template or a plain file may print."""
+    return (
+        _parsed(shown(path), read_text(path))[1] if path.name.endswith(SUFFIX) else path.read_text("utf-8", "replace")
+    )
 
 
 def _explained(jinja: jinja2.Environment, text: str, error: jinja2.TemplateSyntaxError) -> str:
@@ -161,17 +219,16 @@ def _explained(jinja: jinja2.Environment, text: str, error: jinja2.TemplateSynta
     )
 
 
-def inspect(folders: tuple[Path, ...], *names: str, typed_elsewhere: Sequence[str] = ()) -> Needs:
-    """What these templates need. Typed results are refused, all in one message."""
-    needs, pending, typed = Needs({}, {}), [(name, shown(folders[0])) for name in names], [*typed_elsewhere]
+def inspect(folders: tuple[Path, ...], *names: str) -> Needs:
+    needs, pending = Needs({}, {}, {}, []), [(name, shown(folders[0])) for name in names]
     for name, asked_by in pending:
         if name in needs.digests:
             continue
         path = find(folders, name)
         if path is None:
             raise InputError(f"{asked_by}: there is no template '{name}'")
-        tree, hits = _parsed(shown(path), read_text(path))
-        typed += hits
+        tree, needs.texts[shown(path)] = _parsed(shown(path), read_text(path))
+        needs.calls.extend((f"{shown(path)}:{call.lineno}", call) for call in _foreign_calls(tree))
         needs.digests[name] = short_digest(path)
         needs.data.update((key, f"{shown(path)}:{line}") for key, line in _data_names(tree))
         for tag in tree.find_all((nodes.Extends, nodes.Include, nodes.Import, nodes.FromImport)):
@@ -180,8 +237,26 @@ def inspect(folders: tuple[Path, ...], *names: str, typed_elsewhere: Sequence[st
                 if included is None:
                     raise InputError(f"{place}: name an included template in quotes, so that its edits are seen")
                 pending.append((included, place))
-    refuse(typed)
     return needs
+
+
+def faults(needs: Needs, settings: Collection[str] = ()) -> list[str]:
+    """Typed results, and tags that would not be filled. `settings` are the numbers of the config."""
+    texts = needs.texts.items()
+    return [
+        hit for file, text in texts for hit in unfilled_tags(text, file, True) + typed_numbers(text, file, settings)
+    ]
+
+
+@functools.cache
+def _foreign_calls(tree: nodes.Template) -> list[nodes.Call]:
+    own = {node.name for node in tree.find_all(nodes.Macro)}
+    own |= {node.name for node in tree.find_all(nodes.Name) if node.ctx != "load"}
+    own |= {
+        name if isinstance(name, str) else name[1] for node in tree.find_all(nodes.FromImport) for name in node.names
+    }
+    calls = (call for call in tree.find_all(nodes.Call) if not (call.dyn_args or call.dyn_kwargs))
+    return [call for call in calls if isinstance(call.node, nodes.Name) and call.node.name not in own]
 
 
 def _data_names(tree: nodes.Template) -> Iterator[tuple[str, int]]:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from gilbert_tails.report import render
 from gilbert_tails.report.own_files import text_of
-from gilbert_tails.report.tex_packages import supplier_hint
+from gilbert_tails.report.tex import Run
+from gilbert_tails.report.tex_packages import missing_part, supplier_hint
 from gilbert_tails.store.files import shown
 from gilbert_tails.store.jobs import JobFiles
 
@@ -14,7 +15,8 @@ _ADVICE = {
     "Unicode character": r"pdflatex has no such letter. Load a package that has it, or spell it with a command.",
     "unavailable in encoding OT1": r"Add \usepackage[T1]{fontenc} to the preamble.",
     "Invalid UTF-8 byte": r"Save the file as UTF-8. If the class sets it in capitals, add \usepackage{textcase}.",
-    "not found": "LaTeX sees only the folder of your templates. For a plot, name its script under 'figures'.",
+    "not found": "LaTeX sees only the folder of your templates. For a plot, name its script under 'figures'. "
+    "For a template, write <% include 'NAME.tex.j2' %>.",
 }
 
 
@@ -25,10 +27,10 @@ def _where(job_files: JobFiles, files: Mapping[str, Path], name: str, line: int,
     return f"{shown(files[name])}:{line + 1}"
 
 
-def _tex_error(job_files: JobFiles, files: Mapping[str, Path], log: str) -> str | None:
-    if missing := re.search(r"File `(\S+\.(?:sty|cls|def))' not found", log):
-        return supplier_hint(missing[1])
-    error = re.search(r"^(?:! |(?:\./)?([^\n:]+):(\d+): )(.+)\n((?s:.*))", log, re.MULTILINE)
+def _tex_error(job_files: JobFiles, files: Mapping[str, Path], run: Run) -> str | None:
+    if missing := missing_part(run.log):
+        return missing
+    error = re.search(r"^(?:! |(?:\./)?([^\n:]+):(\d+): )(.+)\n((?s:.*))", run.log, re.MULTILINE)
     if error is None:
         return None
     name, message, details = error[1], error[3].strip().rstrip("."), error[4]
@@ -40,7 +42,7 @@ def _tex_error(job_files: JobFiles, files: Mapping[str, Path], log: str) -> str 
     if name is None and (stop := re.search(r"^(?:\./)?([^\n:]+):(\d+): Emergency stop", details, re.MULTILINE)):
         name, error = stop[1], stop  # A missing file is reported first, and its place afterwards.
     if name is None or name not in files:
-        return f"{job_files.folder / 'paper.tex'}: {message}" + (f" (in {Path(name).name}:{error[2]})" if name else "")
+        return f"{job_files.folder / run.name}.tex: {message}" + (f" (in {Path(name).name}:{error[2]})" if name else "")
     lines, line = text_of(files[name]).split("\n"), int(error[2]) - 1
     line = min(max(line, 0), len(lines) - 1)
     # TeX stops at the end of a long argument, or where a title is printed. The culprit stands on or before that line.
@@ -52,8 +54,8 @@ def _tex_error(job_files: JobFiles, files: Mapping[str, Path], log: str) -> str 
     return f"LaTeX stopped at: {lines[line].strip()[:200]}\n{where}: {message}{rendered}"
 
 
-def _bibtex_error(files: Mapping[str, Path], scratch: Path) -> str | None:
-    log = text_of(scratch / "paper.blg") if (scratch / "paper.blg").exists() else ""
+def _bibtex_error(files: Mapping[str, Path], run: Run) -> str | None:
+    log = run.product("blg").decode(errors="replace")
     if style := re.search(r"I couldn't open style file (\S+)", log):
         return supplier_hint(style[1])
     if error := re.search(r"^(.*?)\n?---line (\d+) of file (.*)", log, re.MULTILINE):
@@ -64,31 +66,31 @@ def _bibtex_error(files: Mapping[str, Path], scratch: Path) -> str | None:
     return None
 
 
-def _undefined(job_files: JobFiles, files: Mapping[str, Path], scratch: Path, log: str) -> list[str]:
+def _undefined(job_files: JobFiles, files: Mapping[str, Path], run: Run) -> list[str]:
     found = []
-    texts = {name: text_of(path) for name, path in files.items() if name.endswith(".tex")}
+    texts = {name: text_of(path) for name, path in files.items() if name.endswith(".tex") and name in run.files_read}
     for message, key in dict.fromkeys(
-        re.findall(r"Warning: ((?:Reference|Citation) .(.*). on page \S+ undefined)", log)
+        re.findall(r"Warning: ((?:Reference|Citation) .(.*). on page \S+ undefined)", run.log)
     ):
         use = rf"(?:ref|cite)[^{{}}\n]*\{{(?:[^{{}}]*,\s*)?({re.escape(key)})\s*[,}}]"
-        where = f"{job_files.folder / 'paper.tex'}"
+        where = f"{job_files.folder / run.name}.tex"
         for name, text in texts.items():
             if hit := re.search(use, text):
                 before = text[: hit.start(1)].split("\n")
                 where = _where(job_files, files, name, len(before) - 1, len(before[-1]))
                 break
         found.append(f"{where}: {message}")
-    asked = re.findall(r"\\bibdata\{(.*)\}", text_of(scratch / "paper.aux")) if found else []
+    asked = re.findall(r"\\bibdata\{(.*)\}", run.product("aux").decode(errors="replace")) if found else []
     for name in (f"{name.removesuffix('.bib')}.bib" for names in asked for name in names.split(",")):
-        if not (scratch / name).exists():
+        if not (run.folder / name).exists():
             found.append(f"The bibliography {name} is not in the folder of your templates")
     return found
 
 
-def explain(job_files: JobFiles, files: Mapping[str, Path], scratch: Path, log: str, failed: bool) -> str | None:
-    """None if all went well. `files` are those that LaTeX was given, and `log` is the output of its last pass."""
-    if failed and (message := _tex_error(job_files, files, log) or _bibtex_error(files, scratch)):
+def explain(job_files: JobFiles, files: Mapping[str, Path], run: Run) -> str | None:
+    """None if all went well. `files` are those that LaTeX was given."""
+    if run.failed and (message := _tex_error(job_files, files, run) or _bibtex_error(files, run)):
         return message
-    if undefined := _undefined(job_files, files, scratch, log):
+    if undefined := _undefined(job_files, files, run):
         return "\n".join(undefined)
-    return f"{job_files.folder / 'paper.tex'}: latexmk made no PDF; its own words stand above" if failed else None
+    return f"{job_files.folder / run.name}.tex: latexmk made no PDF; its own words stand above" if run.failed else None

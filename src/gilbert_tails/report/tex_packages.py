@@ -1,5 +1,6 @@
 """What to install when TeX, a class or a package is missing."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -19,8 +20,18 @@ _DEBIAN = {
     "texlive-science": "siunitx algorithm algorithm2e algorithmic algpseudocode physics stmaryrd",
     "texlive-pictures": "tikz pgf pgfplots tikz-cd",
     "texlive-bibtex-extra": "biblatex",
+    "biber": "biber",
+    "texlive-fonts-recommended": "txfonts pxfonts eurosym marvosym wasysym tgtermes tgpagella tgheros",
     "texlive-latex-extra": "authblk cleveref comment csquotes enumitem multirow placeins titlesec todonotes",
     "texlive-fonts-extra": "bbm dsfont newtxtext newtxmath",
+}
+_USUAL_FONTS = re.compile(r"([pu](tm|cr|hv|pl|nc|bk|ag|sy|zc|zd)\w+|(zp|ec|tc|rsfs|r?[pt]x)\w+)\.(tfm|pfb)")
+_MISSING = {
+    r"File `(\S+\.(?:sty|cls|def|clo|ldf))' not found": "{}",
+    r"Font \S+?=([\w-]+)(?: at \S+)? not loadable": "{}.tfm",
+    r"Font ([\w-]+) at \d+ not found": "{}.pfb",
+    r"\(file (\S+)\): cannot open (?:Type 1 font|encoding) file": "{}",
+    r"Package babel Error: Unknown option [`'](\w+)'": "{}.ldf",
 }
 
 
@@ -31,8 +42,17 @@ def install_hint() -> str:
     return f"Install TeX with this command, and run again:\n{command}"
 
 
+def missing_part(log: str) -> str | None:
+    """What to do about the class, package or font that a log of LaTeX complains of."""
+    if "fontspec package requires" in log:
+        return "fontspec needs XeTeX or LuaTeX, and documents are set with pdflatex: load a font's own package instead"
+    found = (ending.format(hit[1]) for pattern, ending in _MISSING.items() if (hit := re.search(pattern, log)))
+    return next(map(supplier_hint, found), None)
+
+
 def supplier_hint(file: str) -> str:
     package = next((package for package, names in _DEBIAN.items() if Path(file).stem in names.split()), None)
+    package = "texlive-fonts-recommended" if _USUAL_FONTS.match(file) else package
     if shutil.which("apt-get"):
         how = (
             f"install it with: sudo apt-get install --no-install-recommends {package}"

@@ -1,11 +1,13 @@
 """Find what looks like a result that was typed instead of computed.
 
 First everything is blanked out that is known to be no result, such as lengths, citations and years.
-What then still has the shape of a result is a hit.
+What then still has the shape of a result is a hit, unless it is a value of the config, a quantity with a unit, or part
+of an address or a name. An audit lists those.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from decimal import Decimal, InvalidOperation
 
 from gilbert_tails.errors import InputError
 
@@ -81,6 +83,40 @@ _RESULT_LIKE = re.compile(
     """,
     re.VERBOSE,
 )
+_UNITS = (
+    r"(?:[kMGTmµμn]|\\(?:text)?mu\$?\s*)?(?:m|s|Hz|Wh?|J|V|Ah|g|B|bps|b/s|bit/s|bits?)|dB\w?|ha|min|h|mA|[KMGT]iB|K|ppm"
+    r"|(?:kilo|milli|micro|centi)?(?:met(?:re|er)|second|byte)s?|(?:minute|hour|day|week|month|year|hectare|mile)s?"
+)
+_UNIT_AFTER = re.compile(
+    rf"(?:[\s~$}}-]|\\[,;:! ]|\\(?:math|text)(?:rm|normal)?\s*\{{|\\(?:si|unit)\{{)*+(?:(?:{_UNITS})(?![\w'(_=])|°|\^\{{?\\circ)"
+)
+_QUANTITY = re.compile(rf"\\(?:SI|qty|ang)(?:range|list|product)?{_OPTIONS}(?:{_ARGUMENT}){{1,3}}")
+_TITLE_PAGE = re.compile(
+    r"\\(?:author|thanks|affil|institution|streetaddress|postcode|city|IEEE(?:authorblock[AN]|pubid|membership)"
+    rf"|markboth|acm[A-Z]\w*|tnotetext|fntext|cortext){_OPTIONS}{_ARGUMENT}"
+)
+# A whole number beside a proper name, as in "221 College Road" and "Beijing 100084", or any after an acronym.
+_NAME_AFTER = re.compile(
+    r"(?:[ -]\d+)*[a-zA-Z]?,?[~\s](?:[A-Z]\.\s?)*(?:(?!Monte|Poisson|Gilbert)[A-ZÀ-Þ]\w|(?:rue|avenue)\b)"
+)
+_NAME_BEFORE = re.compile(
+    r"(?:(?:[\w,;}\\][~\s]+|\\\\)[A-ZÀ-Þ][\w-]+|\b(?:Room|Box|Suite|Building|Tel|Phone|Fax))"
+    r"[.,:]?[~\s][\d\s()+-]*$|\+[\d\s()-]+\s$"
+)
+_ACRONYM_BEFORE = re.compile(
+    r"\b(?:IEEE|ISO|IEC|RFC|ITU(?:-[RT])?|ETSI|3GPP|T[RS]|EN|DIN|Bluetooth)[~\s](?:Std\.?[~\s])?$"
+)
+# Template syntax that no template will read: in a plain file, or between other brackets than ours.
+_TAG = re.compile(
+    r"<<[-+]?\s*(?:\w+(?:\.\w|[(\[]|\s*\|\s*\w)|title\b)[^\n]*?>>"
+    r"|[<{]%[-+]?\s*(?:for|if|set|include|import|from|macro|call|end\w+)\b[^\n]*?%[>}]"
+    r"|<\#[^\n]*\#>|\b(?:number|table|figure|derive)\(\s*(?:data\.|row\b|['\"]\w)[^\n]{0,40}"
+)
+_NO_TAG = re.compile(
+    r"(?<![\\<{])%(?!>|\})[^\n]*"
+    r"|\\begin\{([Vv]erbatim|lstlisting|minted)\}.*?\\end\{\1\}|\\verb(\W).*?\2|\\texttt" + _ARGUMENT,
+    re.DOTALL,
+)
 _EVENT_OR_ID = re.compile(r"^.[a-z_]+ [<>]=? |^\S*[a-z]/\S*$")
 
 
@@ -103,16 +139,52 @@ def _blank_year(match: re.Match[str]) -> str:
     return match[0] if _BEFORE_A_VALUE.search(before) or _AFTER_A_VALUE.match(after) else "\0"
 
 
-def typed_numbers(text: str, file: str) -> list[str]:
-    """One message for each hit in LaTeX source."""
+def _values(hit: str) -> set[Decimal]:
+    """What a hit may stand for."""
+    text = re.sub(r"[\s{}$~]|\\,|,|\\pm|times$|-fold", "", hit)
+    text = re.sub(r"(?:\\times|\\cdot)10\^", "e", re.sub(r"^(?:\\times|\\cdot)?10\^", "1e", text))
+    try:
+        value = Decimal(text.removesuffix(r"\%")).scaleb(-2 * text.endswith("%"))
+    except InvalidOperation:
+        return set()
+    return {value, 1 - value} if "%" in text else {value}
+
+
+def _hits(text: str, settings: Collection[str]) -> Iterator[tuple[int, str, bool]]:
+    """The line and the text of each, and whether it is excused."""
     text = _NO_RESULT.sub(_blank, text)
     text = _FUNDING.sub(lambda sentence: _GRANT.sub(_blank, sentence[0]), text)
-    text = _YEAR.sub(_blank_year, text)
-    lines = ((text.count("\n", 0, hit.end()) + 1, hit[0].strip()) for hit in _RESULT_LIKE.finditer(text))
-    return [f"{file}:{line}: '{hit}' looks like a typed result." for line, hit in lines]
+    text, known = _YEAR.sub(_blank_year, text), {*map(Decimal, settings)}
+    spans = [match.span() for pattern in (_QUANTITY, _TITLE_PAGE) for match in pattern.finditer(text)]
+    for hit in _RESULT_LIKE.finditer(text):
+        rest = re.match(r"(?:\s?\\%|\d*)", text[hit.end() :][:9])
+        typed, before = hit[0].strip() + (rest[0] if rest else ""), text[max(hit.start() - 40, 0) : hit.start()]
+        in_a_name = typed.isdigit() and (_NAME_AFTER.match(text, hit.end()) or _NAME_BEFORE.search(before))
+        is_named = in_a_name or _ACRONYM_BEFORE.search(before) or _UNIT_AFTER.match(text, hit.end())
+        is_excused = is_named or _values(typed) & known or any(start < hit.start() < stop for start, stop in spans)
+        yield text.count("\n", 0, hit.end()) + 1, typed if is_excused else hit[0].strip(), bool(is_excused)
+
+
+def typed_numbers(text: str, file: str, settings: Collection[str] = ()) -> list[str]:
+    """One message for each hit in LaTeX source. `settings` are the numbers of the config."""
+    hits = _hits(text, settings)
+    return [f"{file}:{line}: '{hit}' looks like a typed result." for line, hit, is_excused in hits if not is_excused]
+
+
+def excused_numbers(text: str, settings: Collection[str]) -> list[str]:
+    return [hit for _, hit, is_excused in _hits(text, settings) if is_excused]
+
+
+def unfilled_tags(text: str, file: str, is_template: bool) -> list[str]:
+    text, name = _NO_TAG.sub(_blank, text), file.rpartition("/")[2]
+    advice = "Write << value >> and <% statement %>."
+    advice = advice if is_template else f"Call the file {name}.j2, and read it with <% include '{name}.j2' %>."
+    lines = ((text.count("\n", 0, hit.start()) + 1, hit[0].partition("\0")[0]) for hit in _TAG.finditer(text))
+    return [f"{file}:{line}: '{tag:.60}' would be printed as it stands. {advice}" for line, tag in lines]
 
 
 def refuse(hits: Sequence[str]) -> None:
     if hits:
-        advice = r"Print results with << number(row, field) >>, and mark a true constant as \constant{...}"
-        raise InputError("\n".join(dict.fromkeys(hits)) + f" {advice}")
+        advice = r" Print results with << number(row, field) >>, and mark a true constant as \constant{...}"
+        ordered = sorted(dict.fromkeys(hits), key=lambda hit: hit.endswith("typed result."))
+        raise InputError("\n".join(ordered) + advice * ordered[-1].endswith("typed result."))

@@ -34,6 +34,7 @@ class JobFiles:
     outputs: list[str]
     sources: Path  # a scratch folder with a copy of each of the job's sources, under its name
     tools: dict[str, str] = field(default_factory=dict)  # The task adds the version of any program that it runs.
+    notes: list[str] = field(default_factory=list)  # and what the author should know.
 
 
 def experiment_file(name: str) -> str:

@@ -6,13 +6,13 @@ import os
 import sys
 from pathlib import Path
 
-from gilbert_tails.errors import FAILURE, InputError
+from gilbert_tails.errors import FAILURE, NOTE, InputError
 from gilbert_tails.store import records
 from gilbert_tails.store.files import file_digest, short_digest, write_atomically
 from gilbert_tails.store.jobs import Job
 from gilbert_tails.store.sources import changed_code
 from gilbert_tails.store.tables import parquet_bytes
-from gilbert_tails.tasks import TASKS, code_of, perform
+from gilbert_tails.tasks import TASKS, code_of, completed, perform
 
 
 def carry_out(job: Job, folder: Path) -> None:
@@ -22,8 +22,9 @@ def carry_out(job: Job, folder: Path) -> None:
         if record is None or record.sha256 != digest:
             raise InputError(f"{folder / file} does not match its record; build again to repair it")
     code, sources = code_of(job), job.source_digests
-    tools: dict[str, str] = {}
-    products = perform(job, folder, tools)
+    tools, notes = dict[str, str](), list[str]()
+    products = perform(job, folder, tools, notes)
+    print("".join(f"{NOTE}{note}\n" for note in notes), end="")
     for name, path in job.sources.items():
         write_atomically(records.source_path(folder, sources[name]), path.read_bytes())
     changed = [file for file, _ in changed_code(code.items())]
@@ -53,8 +54,7 @@ def _read(arguments: list[str]) -> tuple[Job, Path]:
         raise InputError(
             f"{error}; `gilbert-tails build --dry-run --printshellcmds` shows each job's command"
         ) from None
-    outputs += [file for file in TASKS[given.task].beside if file not in outputs]
-    return Job(given.task, outputs, inputs, parameters, sources), folder
+    return completed(Job(given.task, outputs, inputs, parameters, sources)), folder
 
 
 def run(arguments: list[str]) -> None:

@@ -89,6 +89,6 @@ def build(arguments: list[str]) -> None:
         options.cores = cli.parse_cores("all")
     if not any(value for name, value in vars(options).items() if _LOOKING.fullmatch(name)):
         _unlock_after_a_kill(Path(options.directory or ".", ".snakemake"))
-        if sys.stderr.isatty() and _FULL_LOG not in arguments and not (options.verbose or options.printshellcmds):
+        if _FULL_LOG not in arguments and not (options.verbose or options.printshellcmds):
             os.environ[PROGRESS_VARIABLE] = "1"
     sys.exit(0 if cli.args_to_api(options, parser) else 1)

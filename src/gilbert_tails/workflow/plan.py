@@ -17,7 +17,8 @@ from snakemake.io import IOFile, regex_from_filepattern
 
 from gilbert_tails.audit.results import FINAL_FILES
 from gilbert_tails.errors import InputError, refusing_plainly
-from gilbert_tails.report.plan import plan_report
+from gilbert_tails.report import preflight
+from gilbert_tails.report.plan import plan_report, template_folders
 from gilbert_tails.store.files import file_digest, shown
 from gilbert_tails.store.jobs import Job
 from gilbert_tails.store.records import read_record, source_digest
@@ -47,10 +48,12 @@ class Plan:
         self._files = [shown(self._project / file, self._project) for file in self._named + given or [default]]
         with refusing_plainly():
             self._study = load_study(self._project, self._files, self._overrides)
-            self._jobs = plan_estimates(self._study) + plan_report(self._study)
+            self._jobs = (estimates := plan_estimates(self._study)) + plan_report(self._study, estimates)
         self.folder = Path("results", self._study.config.name)
         self.own_plots = "|".join(Path(job.outputs[0]).stem for job in self._jobs if job.task == "own_plot") or "(?!)"
-        self.console = Console(workflow, self.folder, {self.path(job.outputs[0]): job.seconds for job in self._jobs})
+        self.documents = self._jobs[-1].parameters.get("documents", [])
+        own = template_folders(self._study) if self._study.templates else None
+        self.console = Console(workflow, self.folder, self._jobs, own)
         workflow.config.update(self._study.as_plain_values())
         # The rules call `gilbert-tails`, which must be this installation's even if its environment is not activated.
         script = Path(sysconfig.get_path("scripts"), "gilbert-tails")
@@ -73,7 +76,16 @@ class Plan:
         with refusing_plainly():
             if output not in self._job_of:
                 raise InputError(f"this study has no {self.path(output)}")
+            if self._job_of[output].task in ("paper", "arxiv"):
+                self._check_tex()
         return self._job_of[output]
+
+    @functools.cache  # noqa: B019
+    def _check_tex(self) -> None:
+        """Only if there is sampling to do. Otherwise the real run of LaTeX comes as soon."""
+        shards = (self.folder / job.outputs[0] for job in self._jobs if job.task == "simulate")
+        if self._workflow.is_main_process and not all(map(Path.exists, shards)):
+            preflight.check(template_folders(self._study))
 
     @cached_property
     def _job_of(self) -> dict[str, Job]:

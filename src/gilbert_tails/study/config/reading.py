@@ -18,7 +18,7 @@ MAX_DEPTH = 12
 
 Key = tuple[str | int, ...]
 _NAMED_BY_USER = (("experiments",), ("figures",))
-_PLURALS = {
+PLURALS = {
     "window": "windows",
     "intensity": "intensities",
     "radius": "radii",
@@ -163,7 +163,7 @@ class _Converter:
             if key[:1] == ("extra",):
                 typed = name = name_node.value
             elif key not in _NAMED_BY_USER:
-                name = _PLURALS.get(typed, typed.replace("-", "_").replace(" ", "_"))
+                name = PLURALS.get(typed, typed.replace("-", "_").replace(" ", "_"))
             self.document.places[(*key, name)] = self._place(name_node)
             if name in own:
                 raise self.document.error((*key, name), "given twice; remove one or join them")
