@@ -50,7 +50,8 @@ def compile_paper(job_files: JobFiles, settings: Compiling) -> list[Any]:
             job_files.tools[tex.key_of(name)] = run.installation
             # The version comes last, since biblatex knows its files by their first lines.
             products += [run.product("pdf"), run.product("bbl") + f"{_STORED}{FORMAT_VERSION}.\n".encode()]
-            unread = dict.fromkeys(file for file in unread if file not in run.files_read)
+            read = run.files_read + re.findall(r"% in place of (.*)", run.product("tex").decode())
+            unread = dict.fromkeys(file for file in unread if file not in read)
     print(*(f"{UNREAD}{file}" for file in unread), sep="\n")
     return products
 

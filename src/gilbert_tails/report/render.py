@@ -125,7 +125,7 @@ class _Renderer:
         text = self._render(self.settings.tables[self._known("table", name)], {"experiment": name})
         if ignored := ", ".join(self._options):
             raise InputError(f"the table '{name}' takes no {ignored}; its template would ask with chosen('NAME')")
-        return Markup(text)
+        return Markup(f"% in place of tables/{name}.tex\n{text}")
 
     def figure(self, name: str) -> Markup:
         return Markup(rf"{_SHRUNK_TO_FIT}{{\tracedfigure{{{self._known('figure', name)}}}}}")

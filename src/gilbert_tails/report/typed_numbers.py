@@ -88,7 +88,8 @@ _UNITS = (
     r"|(?:kilo|milli|micro|centi)?(?:met(?:re|er)|second|byte)s?|(?:minute|hour|day|week|month|year|hectare|mile)s?"
 )
 _UNIT_AFTER = re.compile(
-    rf"(?:[\s~$}}-]|\\[,;:! ]|\\(?:math|text)(?:rm|normal)?\s*\{{|\\(?:si|unit)\{{)*+(?:(?:{_UNITS})(?![\w'(_=])|°|\^\{{?\\circ)"
+    rf"(?:[\s~$}}-]|\\[,;:! ]|\\(?:math|text)(?:rm|normal)?\s*\{{|\\(?:si|unit)\{{)*+"
+    rf"(?:(?:{_UNITS})(?![\w'(_=])|°|\^\{{?\\circ)"
 )
 _QUANTITY = re.compile(rf"\\(?:SI|qty|ang)(?:range|list|product)?{_OPTIONS}(?:{_ARGUMENT}){{1,3}}")
 _TITLE_PAGE = re.compile(

@@ -90,7 +90,7 @@ class Console:
         if self._templates and "paper" in asked and (unused := self._unused(self._templates)):
             notes.append(f"no document uses {some([*map(shown, unused)], 40)}")
         lines = [*map(str.strip, self._new_logs("audit.html.log").values()), *(f"note: {note}" for note in notes)]
-        if lines := lines + [f"Read {' and '.join(files)}."] * bool(files):
+        if lines := lines + [f"Read {' and '.join(filter(None, [', '.join(files[:-1]), *files[-1:]]))}."] * bool(files):
             self._last_words("\n".join(lines))
 
     def report_failure(self) -> None:
