@@ -1,9 +1,13 @@
 """Ranges and curves in studies."""
 
+import re
+
 import pytest
 from naive import approx
+from projects import Project
 from test_config import plan  # noqa: F401
 from test_model_studies import load
+from test_own_paper import audit, build
 
 from gilbert_tails import InputError, curve
 
@@ -15,24 +19,24 @@ experiments:
 """
 
 
-def test_a_study_has_the_curves_of_the_function_and_traces_them(project):
-    project.write("curves.yaml", STUDY)
-    project.build("--configfile", "curves.yaml")
-    *points, target = project.rows("results/curves/experiments/shared.parquet")
+def test_a_study_has_the_curves_of_the_function_and_traces_them(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    build({"study.yaml": STUDY})
+    project = Project(tmp_path)
+    *points, target = project.rows("results/study/experiments/shared.parquet")
     found = curve("edges <= 0", window=10, intensity="0.5..2", method="conditional", target=1e-3)
     assert [row["at"] for row in points] == [point.at for point in found]
     assert [row["estimate"] for row in points] == approx([point.estimate for point in found], rel=1e-12)
     assert all(target[key] == getattr(found.target, key) for key in ("at", "low", "high"))
-    assert {row["id"] for row in points} < {row["id"] for row in project.rows("results/curves/estimates.parquet")}
-    printed = {row["id"]: row["value"] for row in project.rows("results/curves/numbers.parquet")}
+    assert {row["id"] for row in points} < {row["id"] for row in project.rows("results/study/estimates.parquet")}
+    printed = {row["id"]: row["value"] for row in project.rows("results/study/numbers.parquet")}
     assert printed["shared/10/edges-le-0/target/at"] == found.target.at
     assert {"shared/10/edges-le-0/intensity0.5", "twice/10/not-connected/target2/at"} < printed.keys()
-    assert "crosses the target more than once" in project.audit("results/curves", shards=1)
-    assert "The audit passed" in project.audit("results/curves")
+    assert re.search("crosses the target more than once(?s:.*)The audit passed", audit())
 
-    project.edit_rows("results/curves/experiments/twice.parquet", "at", lambda at: at + 0.01)
-    project.forge_records("results/curves")
-    assert "FAILED  estimates" in project.audit("results/curves")
+    project.edit_rows("results/study/experiments/twice.parquet", "at", lambda at: at + 0.01)
+    project.forge_records("results/study")
+    assert "FAILED  estimates" in audit()
 
 
 @pytest.mark.parametrize(

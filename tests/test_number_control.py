@@ -91,6 +91,7 @@ def test_the_error_of_a_formula_is_that_of_simulated_estimates():
         ("1 - a.estimate", "write number"),
         ("'p = ' ~ (1 - a.estimate)", "write number"),
         ("number(0.0021)", "takes a row"),
+        ("number(a.estimate, 'rel_error')", "goes with a row"),
         ("number(2 * pi)", "rests on no row"),
         ("number(a, digits=0)", "digits takes"),
         ("number(a, error='no')", "true or false"),
@@ -110,8 +111,8 @@ def test_a_stored_formula_cannot_reach_python():
 @pytest.mark.parametrize(
     "wanted",
     [
-        *({"window": each} for each in ("4x5", "4 × 5.0", [4, 5], (4, 5), ["4x5", "9x9"])),
-        *({"intensity": each} for each in ("0.5", "5e-1", 0.5, [0.5, 7])),
+        *({"window": each} for each in ("4x5", "4 × 5.0", [4, 5], (4, 5), ["4x5"])),
+        *({"intensity": each} for each in ("0.5", "5e-1", 0.5, [0.5], "0.5..0.6..0.1")),
         {"event": "EDGES ≤ mean*.5"},
         {"boundary": "Periodic"},
         {"methods": "AUTO"},
@@ -123,6 +124,7 @@ def test_a_selection_takes_any_spelling_of_the_config(wanted):
     other = row("b", -1, 0.1, window=[5.0], intensity=2.0, boundary="open", requested_method="tilted", region=None)
     misses = []
     rows = Rows([first, other], misses.append)
-    assert (rows.where(**wanted), rows.without(**wanted), misses) == ([first], [other], [])
-    assert rows.where(window="6x6") == []
+    assert (rows.where(**wanted), rows.without(**wanted), bool(misses)) == ([first], [other], ".." in str(wanted))
+    misses.clear()
+    assert rows.where(window=["5", "6x6"]) == [other]
     assert [miss.text for miss in misses] == ["no row has window 6x6; these have 4x5, 5"]

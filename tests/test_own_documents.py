@@ -45,6 +45,9 @@ def test_the_paper_is_the_folder_s_document_whatever_it_is_called(name):
             r"j2:3: .*'decimals'. It takes number\(row, field, digits=",
         ),
         (document("<< table('main', title='a') >>"), r"It takes table\(name, caption=..., label=..., columns="),
+        (document("<< table('mian') >>"), r"j2:3: there is no table 'mian'; did you mean 'main'"),
+        (document("<< number(data.main[0].estimate ^ 2) >>"), r"j2:3: .* written \*\*"),
+        (document("<< data.main[0].estimate | round(3) >>"), r"j2:3: .*digits=3"),
         (document("<< figure() >>"), r"It takes figure\(name\)"),
     ],
 )
@@ -58,6 +61,8 @@ def test_a_slip_is_refused_before_any_job(files, message):
     [
         (r"\def\a{sec}\input{\a}", {"mine/sec.tex": "<< title >>"}, "sec.tex:1: .* printed as it stands"),
         ("<< number(data.main.where(window='4x4')[0]) >>", {}, "no row has window 4x4; these have 5, 6"),
+        ("<< number(data.main[0].estimat) >>", {}, "has no field 'estimat'; did you mean 'estimate'"),
+        ("<< number(data.main.estimate) >>", {}, "pick one row"),
         ("<< data.main.like() >>", {}, r"It takes like\(other\)"),
         ("<% import 'macros.tex.j2' as show %><< show.span(rows=[], by=1) >>", {}, r"span takes \(rows, field\)"),
         ("<< table('t', caption='a') >>", {"mine/tables/t.tex.j2": "a"}, "the table 't' takes no caption"),
@@ -72,13 +77,13 @@ def test_a_later_slip_is_told_in_the_author_s_words(body, files, message):
 
 def test_tables_take_a_caption_a_label_and_columns():
     body = r"""<< table('main', caption='R&D, 5 # _', label='tab:a', digits=2) >>
-        << table('main', caption='The \textbf{rate} $\nu$', label='b',
+        << table('main', caption='The \textbf{rate} & $\nu$ %', label='b',
             columns={'estimate': '$\bar p$', 'limit': 'k_1'}) >>
         <% call table('main', columns=['event', 'intensity']) %>At << number(data.main[0], 'intensity') >>.<% endcall %>
         See \ref{tab:a} and \ref{b}."""
     build(document(body))
     text = text_of(FOLDER / "paper.pdf")
-    assert re.search(r"1: R&D, 5 #.*0.017 .*2: The rate ?\u03bd.*window ?¯p ?k.1.*3: At 2. ?event ?λ", text), text
+    assert re.search(r"1: R&D, 5 #.*0.017 .*2: The rate & ?\u03bd ?%.*window ?¯p ?k.1.*3: At 2. ?event ?λ", text), text
     assert "See 1 and 2." in text
     assert audit().endswith("The audit passed.")
 
@@ -161,26 +166,28 @@ def test_the_archive_holds_nothing_private():
             "% kept too",
             r"\end{verbatim}",
             r"c \iffalse PRIVATE 5 \fi",
+            r"\iffalse PRIVATE \ifx\a\b PRIVATE \else PRIVATE \fi \else kept \fi \if0 PRIVATE \fi \input{a.txt}",
             r"d \input{part}\cite{a}\bibliographystyle{plain}\bibliography{a}",
         ]
     )
     files = document(body, r"\documentclass{article}\usepackage{url,own}")
     files["mine/main.tex.j2"] += "PRIVATE 6"
     files |= {"mine/part.tex": "e\r\n% PRIVATE 7\r\nf", "mine/own.sty": "% PRIVATE 8\n\\def\\a{}%PRIVATE 9"}
+    files["mine/a.txt"] = "g % PRIVATE\n\\endinput\nPRIVATE"
     files["mine/a.bib"] = "PRIVATE 10 @misc{a, title={T}, annote={PRIVATE 11}}"
     build(files)
     build(files, last="arxiv")
     with tarfile.open(FOLDER / "arxiv.tar.gz") as archive:
         packed = b"".join(archive.extractfile(each).read() for each in archive)
-    assert (b"PRIVATE" in packed, packed.count(b"kept")) == (False, 2)
+    assert (b"PRIVATE" in packed, packed.count(b"kept")) == (False, 3)
     assert (report := audit()).endswith("The audit passed."), report
-    licensed = b"% Copyright A. Doe\n"
+    licensed = b"% Copyright 2020 A. Doe\n"
     assert without_comments("journal.cls", licensed) == licensed
 
 
 def test_an_archive_that_would_give_other_pages_is_refused():
     files = document(r"\verbatiminput{code.tex}", r"\documentclass{article}\usepackage{verbatim}")
-    with pytest.raises(InputError, match=r"without its comments, code.tex gives other pages"):
+    with pytest.raises(InputError, match=r"without its comments, the paper gives other pages"):
         build(files | {"mine/code.tex": "a % shown"}, last="arxiv")
 
 

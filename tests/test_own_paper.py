@@ -206,6 +206,7 @@ def test_an_audit_passes_without_bibtex_or_biber_and_lists_what_is_not_traced(he
         rf"<< number(data.main[0]) >> and \constant{{3.14159}} \cite{{a}}. % \constant{{2.5}}{chr(10)}{end}", start
     )
     build(files | {"mine/mine.sty": "", "mine/refs.bib": "@misc{a, title={Small graphs}, year={2021}}"})
+    build({}, last="arxiv")
     write({f"bin/{helper}": f"#!/bin/sh\ntouch '{Path('ran').absolute()}'"})
     Path(f"bin/{helper}").chmod(0o755)
     monkeypatch.setenv("PATH", f"{Path('bin').absolute()}:{os.environ['PATH']}")

@@ -21,6 +21,8 @@ ORDINARY = [
     r"\citep[see][p.~120]{doe2021,roe:1999.12}\textcite{a100}\cref{eq:1.25}\nocite{b2000}",
     r"\setlength{\tabcolsep}{2.5pt}\widowpenalty=10000 \definecolor{sea}{rgb}{0.12,0.55,0.75}",
     r"\begin{tikzpicture}[scale=1.25]\draw (0.25,1.5) -- (2.75,0);\end{tikzpicture}",
+    r"\def\BibTeX{B\kern-.025em b\kern-.125emX} 978-1-6654-1234-5/26/\$31.00 \ccsdesc[500]{Networks}",
+    r"PACS 64.60.ah, 02.50.-r; CC BY 4.0; Phys. Rev. Lett. \textbf{116}, 061102 (2016)",
 ]
 RESULTS = [
     "the quantile is 2012",
@@ -38,6 +40,8 @@ RESULTS = [
     r"\href{https://example.org}{0.0021}",
     r"\resizebox{\linewidth}{!}{414.8}",
     r"$[p=0.0021]$",
+    r"\qty{3.7}{\percent}",
+    r"the estimate is $3.1\cdot 10^{6}$",
 ]
 
 

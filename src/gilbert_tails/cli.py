@@ -216,7 +216,7 @@ def p_values(
 
 
 def _results_folder(given: Path | None) -> Path:
-    found = [path.parent for path in Path("results").glob("*/study.json")]
+    found = [path.parent for path in Path("results").glob("*/provenance")]
     built = [folder for folder in found if folder.name != "reference"] or found
     return given or (built[0] if len(built) == 1 else Path("results/paper"))
 

@@ -132,8 +132,9 @@ class Survey:
             return Reading(at, number, part, replace(estimate, seconds=seconds))
 
         own = reading(at, total)
-        is_brief = spent < _BRIEF * SECOND and self.effort.rel_error and own.estimate.estimate < 0.5
-        self._favourite = run.method if is_brief and not own.estimate.is_doubtful else None
+        is_brief = spent < _BRIEF * SECOND and self.effort.rel_error and not run.winner.method.has_chains
+        is_plain = self.options.method == registry.AUTO and own.estimate.estimate < 0.5 and not own.estimate.is_doubtful
+        self._favourite = run.method if is_brief and is_plain else None
         if method != self.options.method and own.estimate.is_doubtful:
             return []
         self.runs = number

@@ -125,6 +125,8 @@ class Ledger:
             raise InputError("digits takes a whole number from 1 to 17; error, percent and bare take true or false")
         if isinstance(row, Printed) and row._value is not None:
             row = row._operand()
+        if isinstance(row, formulas.Computed) and field != "estimate":
+            raise InputError(f"a field goes with a row, and not with a value: write number(row, '{field}')")
         entry, rows, value = _of_formula(row, name) if isinstance(row, formulas.Computed) else _of_row(row, field)
         entry |= {"style": json.dumps(style) if style else None, "printed_in": [self.printed_in]}
         if (found := reading(entry, rows)) is None:

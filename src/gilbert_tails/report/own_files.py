@@ -9,9 +9,9 @@ from gilbert_tails.store.files import shown
 
 PICTURES = (".pdf", ".png", ".jpg", ".jpeg", ".eps", ".mps", ".jb2", ".jbig2", ".pgf")
 # Styles, fonts and lists of references are full of numbers that are no results.
-_STYLES = (".sty", ".cls", ".clo", ".cfg", ".def", ".fd", ".ldf", ".rtx", ".bst", ".bbx", ".cbx", ".lbx", ".ist")
+STYLES = (".sty", ".cls", ".clo", ".cfg", ".def", ".fd", ".ldf", ".rtx", ".bst", ".bbx", ".cbx", ".lbx", ".ist")
 _FONTS = (".tfm", ".vf", ".pfb", ".map", ".enc", ".ttf", ".otf")
-_NO_PROSE = (*PICTURES, *_STYLES, *_FONTS, ".bib", ".bbl")
+_NO_PROSE = (*PICTURES, *STYLES, *_FONTS, ".bib", ".bbl")
 _LEFT_OVER = (".j2", ".aux", ".log", ".out", ".toc", ".blg", ".fls", ".fdb_latexmk", ".synctex.gz", ".bak", ".pyc", "~")
 
 

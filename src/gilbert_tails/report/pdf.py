@@ -9,7 +9,7 @@ from typing import Any
 from gilbert_tails.errors import InputError
 from gilbert_tails.report import own_files, tex, tex_errors
 from gilbert_tails.report.settings import Compiling
-from gilbert_tails.report.tex_packages import install_hint
+from gilbert_tails.report.tex_packages import install_hint, substituted_fonts
 from gilbert_tails.report.typed_numbers import refuse
 from gilbert_tails.store.files import FORMAT_VERSION
 from gilbert_tails.store.jobs import JobFiles
@@ -37,8 +37,7 @@ def compiled(job_files: JobFiles, settings: Compiling, name: str) -> Iterator[te
             raise InputError(message)
         read = set(run.files_read) - set(job_files.inputs)
         refuse(own_files.typed_results({file: files[file] for file in files if file in read}, settings.settings))
-        for font in dict.fromkeys(re.findall(r"^No file (\w+)\.fd\.", run.log, re.MULTILINE)):
-            job_files.notes.append(f"LaTeX lacks the font {font}.fd, and has set another in its place")
+        job_files.notes.extend(substituted_fonts(run.log))
         yield run
 
 

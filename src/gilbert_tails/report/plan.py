@@ -84,6 +84,10 @@ def plan_documents(outline: Outline) -> list[Job]:
         "tables": list(tables),
         "figures": {name: job.parameters.get("plot", "own") for name, job in figures.items()},
     }
+    for place, kind, name in (
+        each for one in documents.values() for each in templates.printed_in_any_case(folders, one)
+    ):
+        render.known(context, kind, name, f"{place}: ")
     shown = [job.outputs[0] for job in (*tables.values(), *figures.values())]
     for name in own.keys() & set(shown):
         raise InputError(f"{own[name]} has the name of a file that this study makes; rename it")

@@ -4,6 +4,7 @@ import contextlib
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import jinja2
@@ -11,7 +12,7 @@ import jinja2
 from gilbert_tails.errors import InputError
 from gilbert_tails.report import latex, own_files, templates, tex
 from gilbert_tails.report.documents import documents_in
-from gilbert_tails.report.tex_packages import missing_part, supplier_hint
+from gilbert_tails.report.tex_packages import missing_part, substituted_fonts, supplier_hint
 
 _TRIAL = r"\begin{document}a \textbf{a} \emph{a} \textsc{a} \texttt{a} \textsf{a} $a\alpha\sum$\end{document}"
 
@@ -44,6 +45,8 @@ def check(folders: tuple[Path, ...]) -> None:
         # What the document itself inputs may be made by the build.
         if (message := missing_part(log)) and not re.search(r"lacks (tables|figures)/", message):
             raise InputError(message)
+        for note in substituted_fonts(log):
+            print(f"note: {note}", file=sys.stderr)
         if "Using backend 'biber'" in log and not shutil.which("biber"):
             raise InputError(supplier_hint("biber"))
         for style in re.findall(r"\\bibliographystyle\s*\{(\w[\w./-]*)\}", text):

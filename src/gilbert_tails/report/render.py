@@ -33,6 +33,15 @@ def _record(job_files: JobFiles, file: str) -> Record:
     return record
 
 
+def known(context: dict[str, Any], kind: str, name: str, place: str = "") -> str:
+    """The name of a table or a figure."""
+    if name not in (names := context[f"{kind}s"]):
+        raise InputError(
+            f"{place}there is no {kind} '{name}'; {suggest(name, names) if names else 'the study has none'}"
+        )
+    return name
+
+
 class _Renderer:
     """For one table or document."""
 
@@ -81,7 +90,7 @@ class _Renderer:
                 for place, miss in self.misses[-1:]
                 if isinstance(error, UndefinedError) and not miss.is_expected
             ]
-            message = "; ".join([re.sub(r"(gilbert_tails[\w.]*|types\.Simple)(\w+) object", "it", str(error)), *why])
+            message = "; ".join([re.sub(r"gilbert_tails[\w.]*\._?(\w+) object", r"\1", str(error)), *why])
             raise InputError("".join(f"{caller} leads to\n" for caller in callers) + f"{last}: {message}") from None
         return unicodedata.normalize("NFC", text)
 
@@ -93,9 +102,7 @@ class _Renderer:
         return self._finished(self.settings.template, self._render(self.settings.template, self.settings.context))
 
     def _known(self, kind: str, name: str) -> str:
-        if name not in (names := self.settings.context[f"{kind}s"]):
-            raise InputError(f"there is no {kind} '{name}'; {suggest(name, names) if names else 'the study has none'}")
-        return name
+        return known(self.settings.context, kind, name)
 
     def table(
         self,
@@ -151,12 +158,12 @@ class _Renderer:
 
 def check_calls(needs: templates.Needs) -> None:
     """Before any job runs."""
-    known: dict[str, Any] = {"number": numbers.Ledger.number, "table": _Renderer.table, "figure": _Renderer.figure}
+    functions: dict[str, Any] = {"number": numbers.Ledger.number, "table": _Renderer.table, "figure": _Renderer.figure}
     for place, call in needs.calls:
-        if (name := getattr(call.node, "name", "")) in known:
+        if (name := getattr(call.node, "name", "")) in functions:
             try:
                 templates.check_call(
-                    name, partial(known[name], None), len(call.args), [each.key for each in call.kwargs]
+                    name, partial(functions[name], None), len(call.args), [each.key for each in call.kwargs]
                 )
             except InputError as error:
                 raise InputError(f"{place}: {error}") from None

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gilbert_tails import values
+from gilbert_tails import ranges, values
 from gilbert_tails.errors import InputError, suggest
-from gilbert_tails.model.events import parse_event
+from gilbert_tails.model.events import parse_event, ranged_level
 from gilbert_tails.model.ground import read_ground
 from gilbert_tails.model.model import read_boundary
 from gilbert_tails.model.regions import is_typed
@@ -48,16 +48,34 @@ _READERS: dict[str, Callable[[Any], object]] = {
 }
 
 
+def _alternatives(key: str, value: object) -> list[object]:
+    """A list or a range stands for any of its values."""
+    with contextlib.suppress(InputError):
+        if key == "window":
+            values.window(value)
+            return [value]
+        if key == "event" and (level := ranged_level(value)):
+            return [*map(level.at, ranges.spelled_out([level.text], key, not level.unit))]
+        if key in ("intensity", "points", "radius", "samples"):
+            return ranges.spelled_out(
+                value if isinstance(value, list | tuple) else [value], key, key in ("points", "samples")
+            )
+    return [*value] if isinstance(value, list | tuple) else [value]
+
+
 def _spellings(key: str, value: object) -> list[object]:
-    """What a row may hold for a value as it was typed. A list stands for any of its values."""
+    """What a row may hold for a value as it was typed."""
     found = [value]
     for read in (_READERS.get(key, lambda text: float(values.decimal(text, key))), values.plain):
         with contextlib.suppress(InputError, TypeError):
             found.append(read(value))  # type: ignore[arg-type]
-    is_one_window = key == "window" and len(found) > 1
-    if isinstance(value, list | tuple) and not is_one_window:
-        found += (spelling for each in value for spelling in _spellings(key, each))
     return found
+
+
+def _matches(rows: list[StoredRow], key: str, value: object) -> set[int]:
+    spellings = _spellings(key, value)
+    other = "requested_method" if key == "method" and "auto" in spellings else key
+    return {index for index, row in enumerate(rows) if field_of(row, key) in spellings or row.get(other) in spellings}
 
 
 def _shown(value: object) -> str:
@@ -89,15 +107,17 @@ class Rows(list[StoredRow]):
     def _select(self, keeps: bool, given: dict[str, Any]) -> "Rows":
         rows, miss = [*self], self._miss
         for typed, value in given.items():
-            key, among = _SINGULARS.get(typed, typed), rows
-            spellings = _spellings(key, value)
-            keys = [key, "requested_method"] if key == "method" and "auto" in spellings else [key]
-            hits = [field_of(row, key) in spellings or row.get(keys[-1]) in spellings for row in rows]
-            rows = [row for row, hit in zip(rows, hits, strict=True) if hit == keeps]
-            if among and value is not None and not any(hits):
-                known = [*dict.fromkeys(_shown(row[key]) for row in among)]
+            key = _SINGULARS.get(typed, typed)
+            each = [(one, _matches(rows, key, one)) for one in _alternatives(key, value)]
+            whole = {index for index, row in enumerate(rows) if field_of(row, key) == value}  # A row may hold a list.
+            if rows and not whole and (lacking := [_shown(one) for one, hits in each if not hits and one is not None]):
+                known = [*dict.fromkeys(_shown(row[key]) for row in rows)]
                 listed = ", ".join(known[:_MOST_NAMED]) + ", ..." * (len(known) > _MOST_NAMED)
-                self._report(miss := Miss(f"no row has {key} {_shown(value)}; these have {listed}"))
+                self._report(
+                    miss := Miss(f"no row has {key} {' or '.join(lacking[:_MOST_NAMED])}; these have {listed}")
+                )
+            chosen = whole or set[int]().union(*(hits for _, hits in each))
+            rows = [row for index, row in enumerate(rows) if (index in chosen) == keeps]
         return Rows(rows, self._report, None if rows else miss)
 
     def where(self, **wanted: Any) -> "Rows":

@@ -17,7 +17,7 @@ from jinja2.sandbox import SandboxedEnvironment, modifies_known_mutable
 from markupsafe import Markup
 
 from gilbert_tails.doubts import GISTS
-from gilbert_tails.errors import InputError
+from gilbert_tails.errors import InputError, suggest
 from gilbert_tails.report import formulas, latex
 from gilbert_tails.report.rows import Rows, StoredRow
 from gilbert_tails.report.typed_numbers import printable_text, typed_numbers, unfilled_tags
@@ -27,6 +27,7 @@ from gilbert_tails.study.config.reading import read_text
 Given = TypeVar("Given")
 SUFFIX = ".tex.j2"
 MACROS = f"numbers{SUFFIX}"
+_ROUNDING = ("format", "round")  # Digits are set by `number`.
 TABLE_WITH_OPTIONS = re.compile(r"\bcall\s+table\(|\btable\((?:[^()]|\([^()]*\))*?[=*]")
 _QUOTED = re.compile(r"""(['"])((?:\\.|(?!\1).)*)\1""", re.DOTALL)
 
@@ -100,14 +101,25 @@ class Sandbox(SandboxedEnvironment):
         return not changes_ours and super().is_safe_attribute(obj, attr, value)
 
     def getattr(self, obj: Any, attribute: str) -> Any:
-        if isinstance(obj, StoredRow) and attribute in obj and not hasattr(obj, attribute):
-            return self.read_only(formulas.of_field(obj, attribute))
+        if isinstance(obj, StoredRow) and not hasattr(obj, attribute):
+            return self._field(obj, attribute, is_printable=False)
+        if isinstance(obj, Rows) and not hasattr(obj, attribute):
+            return self.undefined(
+                f"a list of rows has no '{attribute}'; pick one row with [0], or some with .where(...)"
+            )
         return super().getattr(obj, attribute)
 
     def getitem(self, obj: Any, argument: Any) -> Any:
-        if isinstance(obj, StoredRow) and isinstance(argument, str) and argument in obj:
-            return self.read_only(formulas.of_field(obj, argument, is_printable=True))
+        if isinstance(obj, StoredRow) and isinstance(argument, str) and (argument in obj or not hasattr(obj, argument)):
+            return self._field(obj, argument, is_printable=True)
+        if isinstance(obj, Rows) and isinstance(argument, int) and not -len(obj) <= argument < len(obj):
+            return self.undefined(f"there is no row [{argument}] among these {len(obj)}, which count from 0")
         return super().getitem(obj, argument)
+
+    def _field(self, row: StoredRow, name: str, is_printable: bool) -> Any:
+        if name not in row:
+            return self.undefined(f"the row {row['id']} has no field '{name}'; {suggest(name, row)}")
+        return self.read_only(formulas.of_field(row, name, is_printable))
 
 
 def check_call(name: str, function: Callable[..., Any], count: int, named: Iterable[str]) -> None:
@@ -133,7 +145,9 @@ def _protect_latex(text: str) -> str:
 
     def as_typed(match: re.Match[str]) -> str:
         words = match[2] if "\\\\" in match[2] else re.sub(r"\\(?!['\"])", r"\\\\", match[2])
-        return f"({match[1]}{words}{match[1]} | safe)" if re.search(r"\\(?!['\"])|\$.*\$", words) else match[0]
+        is_latex = re.search(r"\\(?!['\"])|\$.*\$", words)
+        words = re.sub(r"(?<!\\)[%&#]", r"\\\\\g<0>", words)  # In a caption, these can only be meant as signs.
+        return f"({match[1]}{words}{match[1]} | safe)" if is_latex else match[0]
 
     def protected(match: re.Match[str]) -> str:
         if match["latex"]:
@@ -166,7 +180,7 @@ def environment(folders: tuple[Path, ...]) -> Sandbox:
         finalize=_as_latex,
         autoescape=True,  # so that macros return Markup; `_as_latex` leaves nothing to escape as HTML
     )  # fmt: skip
-    del jinja.filters["format"], jinja.filters["round"]  # Digits are set by `number`.
+    jinja.filters = {name: each for name, each in jinja.filters.items() if name not in _ROUNDING}
     jinja.globals["warning_gists"] = jinja.read_only(dict(GISTS))
     jinja.globals.update(formulas.functions())
     jinja.filters["window"] = lambda sides: Markup(latex.window(sides))
@@ -187,9 +201,12 @@ def _parsed(file: str, text: str) -> tuple[nodes.Template, str]:
     """The template's tree, and what it may print."""
     jinja, text = environment(()), _protect_latex(text)
     try:
-        return jinja.parse(text), printable_text(jinja.lex(text))
+        tree = jinja.parse(text)
     except jinja2.TemplateSyntaxError as error:
         raise InputError(f"{file}:{_explained(jinja, text, error)}") from None
+    for node in (node for node in tree.find_all(nodes.Filter) if node.name in _ROUNDING):
+        raise InputError(f"{file}:{node.lineno}: there is no filter '{node.name}'; write number(..., digits=3)")
+    return tree, printable_text(jinja.lex(text))
 
 
 def printable(path: Path) -> str:
@@ -210,6 +227,8 @@ def _explained(jinja: jinja2.Environment, text: str, error: jinja2.TemplateSynta
                 opened = line, value.strip()[:2]
             elif kind.endswith("_end"):
                 opened = None
+    if "unexpected char '^'" in str(error.message):
+        return f"{error.lineno}: in a tag, a power is written **, not ^"
     if opened is None:
         return f"{error.lineno}: {error.message}"
     line, tag = opened
@@ -257,6 +276,18 @@ def _foreign_calls(tree: nodes.Template) -> list[nodes.Call]:
     }
     calls = (call for call in tree.find_all(nodes.Call) if not (call.dyn_args or call.dyn_kwargs))
     return [call for call in calls if isinstance(call.node, nodes.Name) and call.node.name not in own]
+
+
+def printed_in_any_case(folders: tuple[Path, ...], name: str) -> Iterator[tuple[str, str, str]]:
+    """The place, the kind and the name of each table and figure that a document asks for outside any condition."""
+    path = find(folders, name) or Path(name)
+    pending: list[nodes.Node] = [_parsed(shown(path), read_text(path))[0]]
+    for node in pending:
+        if not isinstance(node, nodes.If | nodes.For | nodes.Macro | nodes.CondExpr | nodes.And | nodes.Or):
+            pending += node.iter_child_nodes()
+        match node:
+            case nodes.Call(node=nodes.Name(name="table" | "figure" as kind), args=[nodes.Const(value=str(wanted))]):
+                yield f"{shown(path)}:{node.lineno}", kind, wanted
 
 
 def _data_names(tree: nodes.Template) -> Iterator[tuple[str, int]]:

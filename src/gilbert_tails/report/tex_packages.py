@@ -50,6 +50,11 @@ def missing_part(log: str) -> str | None:
     return next(map(supplier_hint, found), None)
 
 
+def substituted_fonts(log: str) -> list[str]:
+    files = dict.fromkeys(re.findall(r"^No file (\S+\.fd)\.", log, re.MULTILINE))
+    return [f"Another font takes the place of one that is missing. {supplier_hint(file)}" for file in files]
+
+
 def supplier_hint(file: str) -> str:
     package = next((package for package, names in _DEBIAN.items() if Path(file).stem in names.split()), None)
     package = "texlive-fonts-recommended" if _USUAL_FONTS.match(file) else package

@@ -31,20 +31,22 @@ _NO_RESULT = re.compile(
         | constant|[a-zA-Z]*[cC]ite[a-z]*|(?!hyperref)[a-zA-Z]*ref|label|url|path|doi|eprint|input|include\w*|subfile
         | graphicspath|bibliography\w*|addbibresource|usepackage|RequirePackage|documentclass|[a-z]*setup|[a-z]*geometry
         | (?:tikz|pgfplots|lst)set|[hv]space|linespread|setstretch|scalebox|rotatebox|date|received|revised|accepted
-        | address|affiliation|institute|e?mail|ead|orcid\w*|subjclass|pacs|preprint|journal
+        | address|affiliation|institute|e?mail|ead|orcid\w*|subjclass|pacs|ccsdesc|preprint|journal
       )(?![a-zA-Z]){_OPTIONS}{_ARGUMENT}(?:\[[\d/-]+\])?
     | \\(?:arraystretch|baselinestretch|\w+fraction)\}}?\{{[\d.]+\}}
     | \\(?:[a-z]*penalty|tolerance|[hv]badness)\s*=?\s*-?\d+
     # Layout: options such as [scale=0.75], the coordinates of a drawing, and lengths
     | \[(?:[^\[\]$]*,)?\s*(?:x?y?scale|width|height|angle|opacity|trim|page|line\ width|domain)\s*=[^\[\]$]*\]
     | \\(?:draw|fill|filldraw|path|node|coordinate|clip)\b[^;{{]*
-    | [\d.]+\s*(?:{_UNIT})
+    | \\(?:kern|[hv]skip|lower|raise)\s*-?[\d.]+[a-z]{{2}} | [\d.]+\s*(?:{_UNIT})
     # Addresses of other works, and places in them
     | (?:arXiv|doi|DOI|ISBN|ISSN|ORCID|MR):?[~\s]*\d[\w./()-]*
     | \b10\.\d{{4,}}/\S+ | https?://\S+ | \b\d{{4}}(?:-\d{{4}}){{2}}-\d{{3}}[\dX]
     | \b(?:{_PARTS})s\.?\\?[~\s]{_LABEL}(?:(?:,\s|,?\sand[~\s]|\sto[~\s]|--?){_LABEL})*
     | (?:\b(?:{_PARTS}|section|theorem|proposition|lemma|equation|eq)\.?\\?[~\s]|(?:\\S|§)[~\s]?){_LABEL}
     | \b(?:pp?\.|pages?|[Vv]ol\.|[Nn]o\.)\\?[~\s]*\d+(?:--?\d+)?(?!\.?\d)
+    | \b97[89]-\d-[\dX-]+(?:/\d\d/\\\$[\d.]+)? | \b\d\d\.\d\d\.[-+a-zA-Z][a-z]\b | \bCC[ -]BY[\w-]*[~\s]\d\.\d
+    | (?:\\textbf\{{\d+\}}|\{{\\bf\s\d+\}}),?[~\s]\d+(?:--?\d+)?[~\s]\(\d{{4}}\)
     # Versions, dates, and names with digits in them, such as files and grants
     | (?:\b(?:[Vv]ersion|[Rr]elease|Python|Num[bP][ay]|SciPy|Snakemake|Julia|MATLAB|Ubuntu)[~\s]|\bv)\d+(?:\.\d+)+
     | (?<![\d.])\d+\.\d+(?:\.\d+)+ | \b\d{{4}}-\d\d-\d\d\b | \b\d\d[A-Z]\d\d\b
@@ -84,14 +86,14 @@ _RESULT_LIKE = re.compile(
     re.VERBOSE,
 )
 _UNITS = (
-    r"(?:[kMGTmµμn]|\\(?:text)?mu\$?\s*)?(?:m|s|Hz|Wh?|J|V|Ah|g|B|bps|b/s|bit/s|bits?)|dB\w?|ha|min|h|mA|[KMGT]iB|K|ppm"
+    r"(?:[kMGTmµμn]|\\(?:text)?mu\$?\s*)?(?:m|s|Hz|Wh?|J|e?V|Pa|Ah|g|B|bps|b/s|bit/s|bits?)|dB\w?|ha|min|h|mA|[KMGT]iB|K|ppm"
     r"|(?:kilo|milli|micro|centi)?(?:met(?:re|er)|second|byte)s?|(?:minute|hour|day|week|month|year|hectare|mile)s?"
 )
 _UNIT_AFTER = re.compile(
-    rf"(?:[\s~$}}-]|\\[,;:! ]|\\(?:math|text)(?:rm|normal)?\s*\{{|\\(?:si|unit)\{{)*+"
+    rf"(?:[\s~$}}-]|\\times\s*[\d.]+|\\[,;:! ]|\\(?:math|text)(?:rm|normal)?\s*\{{|\\(?:si|unit)\{{)*+"
     rf"(?:(?:{_UNITS})(?![\w'(_=])|°|\^\{{?\\circ)"
 )
-_QUANTITY = re.compile(rf"\\(?:SI|qty|ang)(?:range|list|product)?{_OPTIONS}(?:{_ARGUMENT}){{1,3}}")
+_QUANTITY = re.compile(rf"\\(?:SI|qty|ang)(?:range|list|product)?{_OPTIONS}(?:{_ARGUMENT}){{1,3}}+(?<!\\percent\}})")
 _TITLE_PAGE = re.compile(
     r"\\(?:author|thanks|affil|institution|streetaddress|postcode|city|IEEE(?:authorblock[AN]|pubid|membership)"
     rf"|markboth|acm[A-Z]\w*|tnotetext|fntext|cortext){_OPTIONS}{_ARGUMENT}"
@@ -179,7 +181,9 @@ def excused_numbers(text: str, settings: Collection[str]) -> list[str]:
 def unfilled_tags(text: str, file: str, is_template: bool) -> list[str]:
     text, name = _NO_TAG.sub(_blank, text), file.rpartition("/")[2]
     advice = "Write << value >> and <% statement %>."
-    advice = advice if is_template else f"Call the file {name}.j2, and read it with <% include '{name}.j2' %>."
+    if not is_template:
+        advice = f"Call the file {name}.j2, and read it with <% include '{name}.j2' %>."
+        advice = advice if name.endswith(".tex") else "Tags are filled only in the paper and in .tex.j2 files."
     lines = ((text.count("\n", 0, hit.start()) + 1, hit[0].partition("\0")[0]) for hit in _TAG.finditer(text))
     return [f"{file}:{line}: '{tag:.60}' would be printed as it stands. {advice}" for line, tag in lines]
 

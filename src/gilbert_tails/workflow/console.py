@@ -3,6 +3,7 @@
 import atexit
 import logging
 import os
+import re
 import sys
 import time
 from pathlib import Path
@@ -58,7 +59,11 @@ class Console:
                 count = bar.tasks[0].fields["jobs"]
                 print(f"[{count - len(self._pending)}/{count}] {name}", file=sys.stderr)
         if record.levelno >= logging.WARNING:
-            bar.console.print(logging.getLogger(record.name).handlers[0].format(record), markup=False, soft_wrap=True)
+            text = logging.getLogger(record.name).handlers[0].format(record)
+            # A job of ours that has said why it failed gets the last word, and Snakemake's account would bury that.
+            is_about_ours = re.search("gilbert-tails job|^Exiting because a job|At least one job did not", text)
+            if not (is_about_ours and any(FAILURE in log for log in self._new_logs("**/*.log").values())):
+                bar.console.print(text, markup=False, soft_wrap=True)
         if is_idle := record.getMessage().startswith("Nothing to be done"):
             self.report_success()
         return is_idle
@@ -86,7 +91,7 @@ class Console:
         asked = {job.rule.name for job in self._workflow.dag.jobs}
         products = {"paper": self._jobs[-2].outputs[::2], "arxiv": ["arxiv.tar.gz"], "audit": ["audit.html"]}
         files = [str(self._folder / file) for rule in products if rule in asked for file in products[rule]]
-        notes = self._marked(NOTE, *asked & {"table", "render", "paper"})
+        notes = self._marked(NOTE, *asked & {"table", "render", "paper", "arxiv"})
         if self._templates and "paper" in asked and (unused := self._unused(self._templates)):
             notes.append(f"no document uses {some([*map(shown, unused)], 40)}")
         lines = [*map(str.strip, self._new_logs("audit.html.log").values()), *(f"note: {note}" for note in notes)]
