@@ -206,6 +206,12 @@ def test_what_tex_lacks_is_found_without_results(start, body, message):
         preflight.check((Path("mine"), SHIPPED / "paper/shared"))
 
 
+def test_a_font_that_latex_would_replace_is_named_without_results(capsys):
+    write(document("a", r"\documentclass{article}\renewcommand{\rmdefault}{No-Font}"))
+    preflight.check((Path("mine"), SHIPPED / "paper/shared"))
+    assert "LaTeX lacks OT1No-Font.fd" in capsys.readouterr().err
+
+
 def test_a_build_prints_a_line_a_job_and_ends_with_what_it_left_out_and_the_pdf():
     def run(*arguments):
         command = [sys.executable, "-m", "gilbert_tails", *arguments]

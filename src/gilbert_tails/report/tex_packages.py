@@ -51,8 +51,8 @@ def missing_part(log: str) -> str | None:
 
 
 def substituted_fonts(log: str) -> list[str]:
-    files = dict.fromkeys(re.findall(r"^No file (\S+\.fd)\.", log, re.MULTILINE))
-    return [f"Another font takes the place of one that is missing. {supplier_hint(file)}" for file in files]
+    files = dict.fromkeys(map("".join, re.findall(r"Font shape `(\w+)/([^/]+)/m/n' undefined", log)))
+    return [f"Another font takes the place of one that is missing. {supplier_hint(f'{file}.fd')}" for file in files]
 
 
 def supplier_hint(file: str) -> str:
