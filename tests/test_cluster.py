@@ -96,6 +96,7 @@ def sent_to_slurm(project, *arguments):
     return [[int(minutes) for minutes in re.findall(r"runtime=(\d+)", job)] for job in groups + alone]
 
 
+@pytest.mark.slow
 def test_the_manual_s_advice_fills_200_cores_with_short_jobs_that_all_have_a_time_limit(project):
     manual = (REPOSITORY / "docs/cluster.md").read_text()
     project.write("large.yaml", re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1])

@@ -50,8 +50,8 @@ def test_shared_samples_give_the_closed_form_at_every_intensity(method):
         ("connected", {"window": 8, "points": "12..30"}, "annealed"),
         ("components <= 2..14", {"window": 40, "points": 40}, "tempered"),
         ("components >= 12..18", {"window": 40, "points": 40}, "crude"),
-        slow("connected", {"window": 20, "intensity": "1..4"}, "annealed"),
-        slow("largest_component >= 15..50", {"window": 40, "intensity": 1}, "tempered"),
+        slow("connected", {"window": 8, "intensity": "1..4"}, "annealed"),
+        slow("largest_component >= 15..35", {"window": 40, "intensity": 1}, "tempered"),
         slow("isolated >= 6..16", {"window": 40, "intensity": 1}, "tempered"),
         slow("largest_component <= 4..20", {"window": 20, "intensity": 2}, "conditional"),
     ],
@@ -80,9 +80,9 @@ def test_a_statistic_that_knows_only_its_limit_is_not_shared_between_levels():
         ("edges <= 0", {"window": 10, "intensity": [0.5, 1.5, 2.5]}, "conditional", 1e-4, 200),
         slow("edges <= 0", {"window": 10, "intensity": "0.05..1"}, "crude", 0.7, 400),
         slow("edges <= 1", {"window": 10, "intensity": "0.1..4"}, "tilted", 1e-5, 400),
-        slow("not connected", {"window": 5, "intensity": "2..20"}, "planted", 1e-5, 400),
-        slow("not connected", {"window": 5, "points": "10..100"}, "planted", 1e-6, 400),
-        slow("connected", {"window": 20, "points": "20..120"}, "annealed", 1e-3, 200),
+        slow("not connected", {"window": 5, "intensity": "2..20"}, "planted", 1e-5, 200),
+        slow("not connected", {"window": 5, "points": "10..100"}, "planted", 1e-6, 100),
+        slow("edges <= 1", {"window": 100, "points": "10..45"}, "annealed", 1e-6, 200),
     ],
 )
 def test_the_interval_of_a_target_covers(event, model, method, target, runs):

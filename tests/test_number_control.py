@@ -49,6 +49,7 @@ def printed(text):
         ("number(tiny, digits=2)", "1.0e-400"),
         ("number(bound, digits=1)", "< 2e-3"),
         ("number(a, 'variance_gain', digits=2)", "410"),
+        ("number(a, name='p')", "(2.024 ± 0.013)e-3"),
         ("number(a.window[1])", "5"),
         ("number(1 - a.estimate)", "0.997976 ± 0.000013"),
         ("1 - number(a)", "0.997976 ± 0.000013"),

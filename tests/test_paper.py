@@ -79,6 +79,7 @@ def test_every_parquet_file_carries_its_version_and_provenance(quick):
         ).keys()
 
 
+@pytest.mark.slow
 def test_the_arxiv_archive_compiles_with_plain_pdflatex(quick, tmp_path):
     quick.build("arxiv", *QUICK)
     with tarfile.open(quick.root / FOLDER / "arxiv.tar.gz") as archive:

@@ -84,6 +84,7 @@ experiments:
 """
 
 
+@pytest.mark.slow
 def test_regions_and_densities_are_traced_inputs(project, tmp_path):
     arguments, shore = ("--configfile", "mine/study.yaml"), "POLYGON ((0 0, 6 0, 5 5, 0 4, 0 0), (1 1, 2 1, 1 2, 1 1))"
     cells = [

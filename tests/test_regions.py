@@ -164,6 +164,7 @@ def test_known_far_tails_within_4_standard_errors(event, place, log10, error):
     assert abs(result.log10_estimate - log10) * math.log(10) < 4 * math.hypot(result.rel_error, error)
 
 
+@pytest.mark.slow
 def test_a_disc_is_cut_about_as_often_as_it_has_an_isolated_point():
     """The mean number of isolated points is an integral over the distance from the centre. Pairs add a few per cent."""
     places, area = np.linspace(2, 3, 2001), 9 * math.pi

@@ -65,10 +65,9 @@ def reading(entry: Row, rows: Sequence[Row]) -> tuple[str, float] | None:
     if not style:
         return text_of(row, field), value_of(row, field)
     value, error = formulas.evaluate(_PROBABILITIES.get(field, f"r1.{field}"), [row])
-    if value is None:  # Only a bound is known, or the field is a text that spells a number.
-        text = "< " * (field != "corrected") + styled(values.decimal(value_of(row, field), field), None, **style)
-        return text, value_of(row, field)
-    return styled(value, error, **style), value_of(row, field)
+    # Without a value, only a bound is known, or the field is a text that spells a number.
+    text = styled(values.decimal(value_of(row, field), field) if value is None else value, error, **style)
+    return "< " * text_of(row, field).startswith("<") + text, value_of(row, field)
 
 
 class Printed(Markup):
@@ -127,6 +126,7 @@ class Ledger:
             row = row._operand()
         if isinstance(row, formulas.Computed) and field != "estimate":
             raise InputError(f"a field goes with a row, and not with a value: write number(row, '{field}')")
+        row = _of_row(row, field)[2] if name and isinstance(row, StoredRow) else row
         entry, rows, value = _of_formula(row, name) if isinstance(row, formulas.Computed) else _of_row(row, field)
         entry |= {"style": json.dumps(style) if style else None, "printed_in": [self.printed_in]}
         if (found := reading(entry, rows)) is None:
@@ -169,13 +169,7 @@ def _of_formula(value: formulas.Computed, name: str | None) -> tuple[Row, list[S
 
 def _of_row(row: Any, field: str) -> tuple[Row, list[StoredRow], Any]:
     if not isinstance(row, StoredRow):
-        kind = (
-            "several rows"
-            if isinstance(row, list)
-            else f"{row!r:.60}"
-            if not hasattr(row, "_undefined_name")
-            else str(row)
-        )
+        kind = "several rows" if isinstance(row, list) else f"{row!s:.60}"  # What is undefined says here why.
         raise InputError(f"number() takes a row such as data.main[0], or a formula in the fields of rows, not {kind}")
     field = field if row.operands is None else next(key for key in row if key != "id")
     if isinstance(field_of(row, field), list | str) and field != "corrected":
