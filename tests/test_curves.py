@@ -50,7 +50,7 @@ def test_shared_samples_give_the_closed_form_at_every_intensity(method):
         ("connected", {"window": 8, "points": "12..30"}, "annealed"),
         ("components <= 2..14", {"window": 40, "points": 40}, "tempered"),
         ("components >= 12..18", {"window": 40, "points": 40}, "crude"),
-        slow("connected", {"window": 8, "intensity": "1..4"}, "annealed"),
+        slow("largest_component >= 20", {"window": 10, "intensity": "0.8..2"}, "annealed"),
         slow("largest_component >= 15..35", {"window": 40, "intensity": 1}, "tempered"),
         slow("isolated >= 6..16", {"window": 40, "intensity": 1}, "tempered"),
         slow("largest_component <= 4..20", {"window": 20, "intensity": 2}, "conditional"),
