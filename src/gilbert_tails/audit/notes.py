@@ -25,8 +25,8 @@ def untraced(results: Results, jobs: list[Job]) -> Check:
         "typed settings, quantities with units and addresses": [
             *dict.fromkeys(excused_numbers(words, settings_of(jobs)))
         ],
-        "the author's pictures": [name for name in own if name.lower().endswith(own_files.PICTURES)],
-        "the author's styles and other files": [name for name in own if not name.lower().endswith(own_files.PICTURES)],
+        "the author's pictures": [name for name in own if own_files.is_picture(name)],
+        "the author's styles and other files": [name for name in own if not own_files.is_picture(name)],
         "the list of references": [f"{name}.bbl" for name in results.documents if results.references(name)],
     }
     remarks = [f"{kind}: {', '.join(items)}" for kind, items in kinds.items() if items]

@@ -70,7 +70,7 @@ def pack(job_files: JobFiles, settings: Compiling) -> list[Any]:
                 r"use \verb or the environment verbatim, or end the name of a listed file in .txt"
             )
     for name in (name for name in files if public[name] == files[name] and not name.endswith(".tex")):
-        if not name.lower().endswith(own_files.PICTURES) and re.search(rb"(?m)^\s*%.*\w", files[name]):
+        if not own_files.is_picture(name) and re.search(rb"(?m)^\s*%.*\w", files[name]):
             job_files.notes.append(f"{name} keeps its comments in the archive, for its licence or because they print")
     buffer = io.BytesIO()
     with tarfile.open(fileobj=buffer, mode="w") as archive:

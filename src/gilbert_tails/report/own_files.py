@@ -19,8 +19,8 @@ def is_listed(name: str) -> bool:
     return not (name.startswith(".") or name.endswith(_LEFT_OVER))
 
 
-def is_tex(name: str) -> bool:
-    return not name.lower().endswith(PICTURES)
+def is_picture(name: str) -> bool:
+    return name.lower().endswith(PICTURES)
 
 
 def walk(folder: Path) -> Iterator[Path]:

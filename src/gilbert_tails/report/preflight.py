@@ -37,13 +37,13 @@ def _start_of(folders: tuple[Path, ...], template: str) -> str:
 def check(folders: tuple[Path, ...]) -> None:
     if tex.missing_program():
         return  # The build goes as far as it can, and then says how to get TeX.
-    own = {name: path.read_bytes() for name, path in own_files.listed(folders[0]).items() if own_files.is_tex(name)}
+    listed = own_files.listed(folders[0])
+    own = {name: path.read_bytes() for name, path in listed.items() if not own_files.is_picture(name)}
     for template in documents_in(folders).values():
         text = _start_of(folders, template)
         preamble = re.split(r"\\begin\s*\{document\}", text)[0]
         log = tex.first_pass(own, preamble + _TRIAL) if r"\documentclass" in preamble else ""
-        # What the document itself inputs may be made by the build.
-        if (message := missing_part(log)) and not re.search(r"lacks (tables|figures)/", message):
+        if message := missing_part(log):
             raise InputError(message)
         for note in substituted_fonts(log):
             print(f"note: {note}", file=sys.stderr)

@@ -101,9 +101,6 @@ class _Renderer:
     def whole_table(self) -> str:
         return self._finished(self.settings.template, self._render(self.settings.template, self.settings.context))
 
-    def _known(self, kind: str, name: str) -> str:
-        return known(self.settings.context, kind, name)
-
     def table(
         self,
         name: str,
@@ -119,8 +116,9 @@ class _Renderer:
         """With any option, the table's template is rendered again here, and takes the options with `chosen`."""
         given = (caller().strip() if caller else caption, label, columns, digits, error, percent)
         self._options = {key: value for key, value in zip(_TABLE_OPTIONS, given, strict=True) if value is not None}
+        known(self.settings.context, "table", name)
         if not self._options:
-            for entry in read_rows(self.job_files.folder / f"tables/{self._known('table', name)}.parquet"):
+            for entry in read_rows(self.job_files.folder / f"tables/{name}.parquet"):
                 self.ledger.add(entry)
             return Markup(rf"\input{{tables/{name}.tex}}")
         if label is not None and not re.fullmatch(r"[\w:./+-]+", str(label), re.ASCII):
@@ -129,13 +127,13 @@ class _Renderer:
             raise InputError("columns takes a list of fields, such as ['intensity', 'estimate']")
         if columns:
             self._options["columns"] = columns if isinstance(columns, dict) else dict.fromkeys(columns)
-        text = self._render(self.settings.tables[self._known("table", name)], {"experiment": name})
+        text = self._render(self.settings.tables[name], {"experiment": name})
         if ignored := ", ".join(self._options):
             raise InputError(f"the table '{name}' takes no {ignored}; its template would ask with chosen('NAME')")
         return Markup(f"% in place of tables/{name}.tex\n{text}")
 
     def figure(self, name: str) -> Markup:
-        return Markup(rf"{_SHRUNK_TO_FIT}{{\tracedfigure{{{self._known('figure', name)}}}}}")
+        return Markup(rf"{_SHRUNK_TO_FIT}{{\tracedfigure{{{known(self.settings.context, 'figure', name)}}}}}")
 
     def provenance(self) -> dict[str, Any]:
         self._has_appendix = True

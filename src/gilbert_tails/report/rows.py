@@ -120,11 +120,11 @@ class Rows(list[StoredRow]):
             rows = [row for index, row in enumerate(rows) if (index in chosen) == keeps]
         return Rows(rows, self._report, None if rows else miss)
 
-    def where(self, **wanted: Any) -> "Rows":
-        return self._select(True, wanted)
+    def where(self, **field: Any) -> "Rows":
+        return self._select(True, field)
 
-    def without(self, **unwanted: Any) -> "Rows":
-        return self._select(False, unwanted)
+    def without(self, **field: Any) -> "Rows":
+        return self._select(False, field)
 
     def like(self, other: Row) -> "Rows":
         """The rows for the same question as `other`."""
@@ -138,9 +138,13 @@ def _question(row: Row) -> tuple[str, Row]:
     return field_of(row, "event"), model_of(row)
 
 
+def lacking_field(row: Row, field: str) -> str:
+    return f"the row {row['id']} has no field '{field}'; {suggest(field, row)}"
+
+
 def field_of(row: Row, field: str) -> Any:
     if field not in row:
-        raise InputError(f"the row {row['id']} has no field '{field}'; {suggest(field, row)}")
+        raise InputError(lacking_field(row, field))
     return row[field]
 
 

@@ -17,9 +17,9 @@ from jinja2.sandbox import SandboxedEnvironment, modifies_known_mutable
 from markupsafe import Markup
 
 from gilbert_tails.doubts import GISTS
-from gilbert_tails.errors import InputError, suggest
-from gilbert_tails.report import formulas, latex
-from gilbert_tails.report.rows import Rows, StoredRow
+from gilbert_tails.errors import InputError
+from gilbert_tails.report import formulas, latex, own_files
+from gilbert_tails.report.rows import Rows, StoredRow, lacking_field
 from gilbert_tails.report.typed_numbers import printable_text, typed_numbers, unfilled_tags
 from gilbert_tails.store.files import short_digest, shown
 from gilbert_tails.study.config.reading import read_text
@@ -118,7 +118,7 @@ class Sandbox(SandboxedEnvironment):
 
     def _field(self, row: StoredRow, name: str, is_printable: bool) -> Any:
         if name not in row:
-            return self.undefined(f"the row {row['id']} has no field '{name}'; {suggest(name, row)}")
+            return self.undefined(lacking_field(row, name))
         return self.read_only(formulas.of_field(row, name, is_printable))
 
 
@@ -132,11 +132,7 @@ def check_call(name: str, function: Callable[..., Any], count: int, named: Itera
             f"{each.name}=..." if each.kind in (each.KEYWORD_ONLY, each.VAR_KEYWORD) else each.name
             for each in takes.parameters.values()
         )
-        listed = (
-            ", ".join(each for each in names if each != "caller=...")
-            .replace("unwanted", "field")
-            .replace("wanted", "field")
-        )
+        listed = ", ".join(each for each in names if each != "caller=...")
         raise InputError(f"{name}(): {str(error).replace('keyword ', '')}. It takes {name}({listed})") from None
 
 
@@ -211,9 +207,7 @@ def _parsed(file: str, text: str) -> tuple[nodes.Template, str]:
 
 def printable(path: Path) -> str:
     """What a template or a plain file may print."""
-    return (
-        _parsed(shown(path), read_text(path))[1] if path.name.endswith(SUFFIX) else path.read_text("utf-8", "replace")
-    )
+    return _parsed(shown(path), read_text(path))[1] if path.name.endswith(SUFFIX) else own_files.text_of(path)
 
 
 def _explained(jinja: jinja2.Environment, text: str, error: jinja2.TemplateSyntaxError) -> str:
