@@ -70,7 +70,7 @@ experiments:
     samples: 1e6
     grids:
       - {windows: 3, events: missing_edges <= 1}
-      - {windows: 20x20, events: *fifth}
+      - {windows: 20x20, events: *fifth, samples: 1e5}
       - {windows: 4x4, events: edges < 0.9*mean}
 
   # Beyond the preprint
@@ -78,7 +78,7 @@ experiments:
     windows: *squares
     events: *fifth
     methods: tilted
-    samples: 1e5
+    samples: 2e4
   half_double:
     windows: *squares
     events: [edges <= 0.5*mean, edges >= 2*mean]
@@ -96,7 +96,16 @@ experiments:
     intensities: 0.1
     events: [edges > 20, edges > 30, edges > 100]
     methods: [conditional, clump]
-    samples: 2e5
+    samples: 1e5
+  takeover: # On a torus, as in the theorem of Chatterjee and Harel. Each curve ends a few steps after its bend.
+    measure: curve
+    boundaries: torus
+    methods: clump
+    rel_error: 0.1
+    grids:
+      - {windows: 10x10, events: edges >= 1.5..7..0.5*mean}
+      - {windows: 20x20, events: edges >= 1.25..4.5..0.25*mean}
+      - {windows: 30x30, events: edges >= 1.25..3.75..0.25*mean}
   line:
     windows: 10
     events: [edges <= 2, edges <= 3, edges <= 5, edges <= 10]
@@ -106,62 +115,64 @@ experiments:
   far_tails:
     windows: 20x20
     grids:
-      - {intensities: [0.5, 2], events: edges <= 0, methods: annealed, samples: 300}
-      - {intensities: 1, events: triangles <= 0, methods: annealed, samples: 300}
+      - {intensities: [0.5, 2], events: edges <= 0, methods: annealed, samples: 500}
+      - {intensities: 1, events: triangles <= 0, methods: annealed, samples: 500}
       - {events: [max_degree >= 40, largest_clique >= 30], methods: planted, samples: 1e4}
   second_method:
     windows: 20x20
     methods: annealed
-    samples: 250
+    samples: 2000
     grids:
-      - {events: [edges <= 0.5*mean, edges >= 2*mean]}
-      - {intensities: 0.1, events: edges > 100}
+      - {events: edges <= 0.5*mean, methods: tempered}
+      - {events: edges >= 2*mean}
+      - {intensities: 0.1, events: edges > 100, samples: 500}
       - {intensities: 0.5, events: edges <= 0, methods: blocked, samples: 2e4}
 
   # Do the intervals cover? No case is held against its own method, so there are two sets of references.
+  # None of these cases served to fit the intervals. Each has about 200 effective samples, a little above a warning.
   coverage:
     measure: coverage
     replications: 500
     reference: precise
     grids:
-      - {windows: 5, events: edges <= 1, methods: crude, samples: 1e4}
-      - {windows: 5, events: edges <= 0, methods: sweep, samples: 1e4}
-      - {windows: 5, events: edges <= 1, methods: blocked, samples: 500}
-      - {windows: 8x8, events: edges < 0.7*mean, methods: [conditional, thinning], samples: 500}
-      - {windows: 8x8, events: edges > 1.5*mean, methods: clustering, samples: 1000}
-      - {windows: 8x8, events: edges >= 2*mean, methods: clump, samples: 400}
+      - {windows: 6, events: edges <= 1, methods: crude, samples: 3e4}
+      - {windows: 6, events: edges <= 0, methods: sweep, samples: 4000}
+      - {windows: 7x5, events: edges <= 0.4*mean, methods: conditional, samples: 500}
+      - {windows: 7x5, events: edges <= 0.4*mean, methods: thinning, samples: 400}
+      - {windows: 7x5, events: edges >= 2*mean, methods: conditional, samples: 800}
+      - {windows: 7x5, events: edges >= 2*mean, methods: clustering, samples: 600}
+      - {windows: 7x5, events: edges <= 5, methods: blocked, samples: 900}
   precise:
-    samples: 1e6
     grids:
-      - {windows: 5, events: *few_edges, methods: exact}
-      - {windows: 8x8, events: [edges < 0.7*mean, edges > 1.5*mean, edges >= 2*mean], methods: tilted, samples: 2e5}
-      - {windows: 10x10, intensities: 0.1, events: edges > 20, methods: clump}
-      - {windows: 6x6, intensities: 0.65, events: triangles <= 0, methods: blocked}
+      - {windows: 6, events: *few_edges, methods: exact}
+      - {windows: 7x5, events: [edges <= 0.4*mean, edges >= 2*mean], methods: tilted, samples: 5e4}
+      - {windows: 7x5, events: edges <= 5, methods: tilted, samples: 1e6}
   coverage_new:
     measure: coverage
     replications: 500
     reference: independent
     grids:
-      - {windows: 6x6, events: [edges <= 0.5*mean, edges >= 2*mean], methods: tilted, samples: 200}
-      - {windows: 10x10, intensities: 0.1, events: edges > 10, methods: clump, samples: 500}
-      - {windows: 4x4, intensities: 1, events: max_degree >= 12, methods: planted, samples: 800}
-      - {windows: 4x4, intensities: 1, events: edges <= 2, methods: annealed, samples: 300}
+      - {windows: 7x5, events: edges <= 5, methods: tilted, samples: 3000}
+      - {windows: 9x7, intensities: 0.15, events: edges > 15, methods: clump, samples: 600}
+      - {windows: 5x3, intensities: 1, events: edges <= 1, methods: [annealed, tempered], samples: 250}
+      - {windows: 5x3, intensities: 1, events: max_degree >= 12, methods: planted, samples: 700}
   independent:
     methods: conditional
-    samples: 2e6
+    samples: 3e6
+    shard_samples: 6e6
     grids:
-      - {windows: 6x6, events: [edges <= 0.5*mean, edges >= 2*mean]}
-      - {windows: 10x10, intensities: 0.1, events: edges > 10}
-      - {windows: 4x4, intensities: 1, events: [max_degree >= 12, edges <= 2]}
+      - {windows: 7x5, events: edges <= 5, methods: blocked, samples: 3e5}
+      - {windows: 9x7, intensities: 0.15, events: edges > 15, samples: 6e6}
+      - {windows: 5x3, intensities: 1, events: [edges <= 1, max_degree >= 12]}
 
   # Samples for figures
   convergence:
     measure: convergence
     windows: 20x20
-    samples: 1e5
+    samples: 3e4
     grids:
-      - {events: edges < 0.8*mean, methods: [crude, conditional, thinning, tilted]}
-      - {events: edges > 1.2*mean, methods: [crude, conditional, clustering, tilted]}
+      - {events: edges < 0.8*mean, methods: [conditional, thinning, tilted]}
+      - {events: edges > 1.2*mean, methods: [conditional, clustering, tilted]}
   one_graph:
     measure: picture
     windows: 24x6
@@ -196,4 +207,5 @@ figures:
   tails: {plot: histogram, experiments: table3}
   convergence: {plot: convergence, experiments: convergence}
   deviations: {plot: deviations, experiments: deviations}
+  takeover: {plot: takeover, experiments: takeover}
   rare_graphs: {plot: graphs, experiments: rare_graphs}

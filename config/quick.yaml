@@ -14,18 +14,25 @@ experiments:
   authors_mean: {samples: 1000}
   as_printed: {samples: 5000}
   corrected: {samples: 5000}
-  referee: {samples: 2e4}
+  referee:
+    samples: 2e4
+    grids:
+      - {windows: 3, events: missing_edges <= 1}
+      - {windows: 4x4, events: edges < 0.9*mean}
   tilted: {samples: 1000}
   half_double: {samples: 500}
   deviations: {samples: 200}
   sparse: {samples: 5000}
+  takeover:
+    boundaries: open
+    grids: [{windows: 10x10, intensities: 0.2, events: edges >= 2..8..2*mean}]
   line: {grids: [{methods: sweep, samples: 1e5}]}
   far_tails:
     grids:
       - {intensities: 0.5, events: edges <= 0, methods: annealed, samples: 300}
       - {events: max_degree >= 40, methods: planted, samples: 1000}
   second_method:
-    grids: [{intensities: 0.1, events: edges > 100}]
+    grids: [{intensities: 0.1, events: edges > 100, samples: 250}]
   coverage:
     replications: 100
     grids:

@@ -61,6 +61,7 @@ def printed(text):
         ("number(a.estimate * a.variance_gain)", "0.840"),
         ("number([a, b] | map(attribute='estimate') | sum, error=false)", "0.0100"),
         ("number(100 * derive('count', 'n', a, b).count / 8)", "25"),
+        ("number(0.5 * derive('count', 'n', a, b).count + 0.25)", "1.25"),
         ("number(1 - bound.estimate)", "--"),
         ("number(log(-a.estimate))", "--"),
     ],

@@ -1,5 +1,6 @@
 """The warnings that an estimate can carry. People read the text, and programs read the code."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 # A code is stored with results, so its meaning never changes. Each has a phrase for captions and the audit.
@@ -29,6 +30,11 @@ GISTS = {
     "barely_crossed": "the curve is within its error of the target, and may not cross it",
     "doubtful_crossing": "what is said of the target rests on estimates with warnings",
 }
+
+
+def casts_doubt(codes: Iterable[str]) -> bool:
+    """Underflow only says how a value is stored."""
+    return any(code != "underflow" for code in codes)
 
 
 class Doubt(NamedTuple):

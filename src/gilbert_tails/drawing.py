@@ -10,7 +10,8 @@ from gilbert_tails.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")  # Okabe and Ito
+# Those of Okabe and Ito. The second blue and the second orange come late, since they resemble the first.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#56B4E9", "#E69F00", "#888888")
 LOCK = threading.Lock()  # Matplotlib has one parser of formulas for all threads.
 
 

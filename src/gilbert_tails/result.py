@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gilbert_tails import notation, values
+from gilbert_tails.doubts import casts_doubt
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Estimate:
 
     @property
     def is_doubtful(self) -> bool:
-        return bool({*self.warning_codes} - {"underflow"})
+        return casts_doubt(self.warning_codes)
 
     def setting(self, without: str = "") -> str:
         """The model in words. `without` may name the points or the intensity."""

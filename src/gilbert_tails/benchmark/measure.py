@@ -66,13 +66,17 @@ def _one_sample(settings: Row) -> Iterator[Measurement]:
     numbers = round(points) * question.model.dimension
     competitors = {
         "our conditional sample": blocks_of(Run(question, "conditional", settings["seed"])),
-        "pyregg's conditional sample": lambda: peer.run(10).samples,
         "one cKDTree edge count": peers.tree_count(question.model, rng),
         "drawing the coordinates, with our generator": peers.drawing(numbers, rng),
         "the same with NumPy's default generator": peers.drawing(numbers, np.random.default_rng(settings["seed"])),
     }
     for name, seconds in _timed(settings, competitors).items():
         yield "sample", name, {"seconds": seconds}
+    yield (
+        "sample",
+        "pyregg's conditional sample",
+        {"seconds": peer.run_for(settings["pyregg_seconds"], 10).seconds_each},
+    )
 
 
 def _precision(settings: Row, problem: Row) -> Measurement:
@@ -84,7 +88,7 @@ def _precision(settings: Row, problem: Row) -> Measurement:
     # A short run understates the conditional estimator's variance. Ours is the same estimator.
     variance = _estimate(question, settings, method="conditional", samples=_MANY).relative_variance
     conditional = dataclasses.replace(peer.run_for(effort[0] / 3, 10), relative_variance=variance)
-    best = min([*runs.values(), conditional], key=lambda run: run.work)
+    best = min([*runs.values(), conditional], key=lambda run: run.seconds_to(target))
     # Coarse grids can be quickest, but their weights are too heavy-tailed for a test of agreement.
     theirs = runs[peers.DEFAULT_GRID]
     their_error = theirs.estimate * math.sqrt(theirs.relative_variance / theirs.samples)
@@ -98,7 +102,7 @@ def _precision(settings: Row, problem: Row) -> Measurement:
         "relative_variance": ours.relative_variance,
         "estimate": ours.estimate,
         "pyregg_method": best.method,
-        "pyregg_seconds": best.work / target**2,
+        "pyregg_seconds": best.seconds_to(target),
         "pyregg_seconds_each": best.seconds_each,
         "pyregg_relative_variance": best.relative_variance,
         "pyregg_estimate": theirs.estimate,

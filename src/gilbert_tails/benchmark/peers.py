@@ -1,9 +1,11 @@
 """What we are measured against: pyregg, SciPy's k-d tree, and drawing the coordinates alone."""
 
+import contextlib
 import importlib
+import io
 import itertools
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numba
@@ -26,10 +28,10 @@ class PeerRun:
     relative_variance: float
     samples: int
     seconds_each: float
+    set_up: float = 0.0  # seconds, once in each call
 
-    @property
-    def work(self) -> float:
-        return self.relative_variance * self.seconds_each
+    def seconds_to(self, rel_error: float) -> float:
+        return self.set_up + self.relative_variance * self.seconds_each / rel_error**2
 
 
 class Pyregg:
@@ -48,13 +50,26 @@ class Pyregg:
         options: dict[str, Any] = {"max_iter": samples, "warm_up": samples, "tol": 0, "seed": next(self._seeds)}
         options |= {"method": "ismc", "grid_res": grid} if grid else {"method": "cmc"}
         started = time.perf_counter()
-        estimate, variance, done = self._module(*self._setting, **options)  # type: ignore[operator]
+        with contextlib.redirect_stdout(io.StringIO()):
+            estimate, variance, done = self._module(*self._setting, **options)  # type: ignore[operator]
         name = f"importance sampling, grid {grid}" if grid else "conditional"
         return PeerRun(name, estimate, variance, done, (time.perf_counter() - started) / done)
 
     def run_for(self, seconds: float, at_least: int, grid: int | None = None) -> PeerRun:
-        self.run(3, grid)  # compiles
-        return self.run(max(int(seconds / self.run(10, grid).seconds_each), at_least), grid)
+        """A call's set-up can take as long as a thousand samples, so it is timed apart from them."""
+        self.run(2, grid)  # compiles
+        set_up = 2 * min(self.run(2, grid).seconds_each for _ in range(3))
+
+        def sampled(samples: int) -> PeerRun:
+            run = self.run(samples, grid)
+            return replace(
+                run, seconds_each=(run.seconds_each * run.samples - set_up) / (run.samples - 2), set_up=set_up
+            )
+
+        run = sampled(at_least)
+        while run.seconds_each * run.samples < seconds / 8:
+            run = sampled(4 * run.samples)
+        return sampled(wanted) if (wanted := int(seconds / run.seconds_each)) > run.samples else run
 
 
 def tree_count(model: Model, rng: Rng) -> Work:

@@ -29,9 +29,13 @@ def seconds_each(competitors: Mapping[Key, Work], seconds: float, rounds: int) -
 
 
 def processor() -> str:
+    """A virtual machine may hide the model's name, so this adds its family, number and clock."""
     details = Path("/proc/cpuinfo")
-    name = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
-    return name[1] if name else platform.machine()
+    found = dict(re.findall(r"(?m)^(.*?)\s*: (.*)", details.read_text() if details.exists() else ""))
+    if not {"model name", "cpu family", "model", "cpu MHz"} <= found.keys():
+        return platform.machine()
+    clock = float(found["cpu MHz"]) / 1000
+    return f"{found['model name']} (family {found['cpu family']}, model {found['model']}, {clock:.1f} GHz)"
 
 
 def blocks_of(run: Run) -> Work:

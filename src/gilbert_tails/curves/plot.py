@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from gilbert_tails.doubts import casts_doubt
 from gilbert_tails.drawing import COLOURS, saved
 from gilbert_tails.result import log_band
 
@@ -48,7 +49,7 @@ def draw(axes: Axes, curves: Mapping[str, Fields]) -> None:
         places, logs = np.array(sorted(line)).T
         axes.fill_between(across, height(np.maximum(low, middle - 2)), height(high), color=colour, alpha=0.25, lw=0)
         axes.plot(places, height(logs), color=colour, marker="", label=name)
-        faces = ["white" if {*row["warning_codes"]} - {"underflow"} else colour for row in rows]
+        faces = ["white" if casts_doubt(row["warning_codes"]) else colour for row in rows]
         axes.scatter(across, height(middle), s=12, c=faces, edgecolors=colour, linewidths=0.8, zorder=3, clip_on=False)
         axes.plot(across[is_bound], height(high[is_bound]), "v", color=colour, markerfacecolor="white")
     overs = dict.fromkeys(curve["over"] for curve in curves.values())

@@ -31,8 +31,8 @@ class Droplets(NamedTuple):
     cost: Floats  # minus the log probability, roughly
 
 
-def _bulk(question: Question, points: Floats) -> tuple[Floats, Floats, Floats]:
-    """The best tilt that goes with so many points: its excess, edges and relative entropy."""
+def even_rise(question: Question, points: Floats) -> tuple[Floats, Floats, Floats]:
+    """The best tilt of the bulk that goes with so many points: its excess, edges and relative entropy."""
     mean, chance = question.model.mean_points, question.model.space.pair_chance
     excess = np.log(points / mean) / (chance * points)
     pairs = chance * points**2 / 2
@@ -82,10 +82,10 @@ def _with_free_count(question: Question) -> Droplets:
 
     most = max(math.sqrt(2 * threshold / model.space.pair_chance), model.mean_points)
     candidates = np.geomspace(model.mean_points, most, 4000)
-    edges = np.maximum.accumulate(_bulk(question, candidates)[1])
+    edges = np.maximum.accumulate(even_rise(question, candidates)[1])
     clump_edges = max(threshold - edges[0], 0.0) * np.linspace(1, 0, _SPLITS) ** 2
     points = np.interp(threshold - clump_edges, edges, candidates)
-    excess, _, bulk_cost = _bulk(question, points)
+    excess, _, bulk_cost = even_rise(question, points)
 
     density, joined = (points / volume)[:, None], _joined(dimension)
     linear = density * ball_volume(dimension) - joined / 2
@@ -110,11 +110,11 @@ def _for_triangles(question: Question) -> Droplets:
     model, (dimension, volume), threshold = question.model, _shape(question), question.limit + 0.5
     most = max((6 * threshold / closing_chance(dimension) / model.space.pair_chance**2) ** (1 / 3), model.mean_points)
     candidates = np.geomspace(model.mean_points, most, 4000)
-    degrees = 2 * np.maximum.accumulate(_bulk(question, candidates)[1]) / candidates
+    degrees = 2 * np.maximum.accumulate(even_rise(question, candidates)[1]) / candidates
     triangles = np.maximum.accumulate(closing_chance(dimension) * candidates * degrees**2 / 6)
     wanted = max(threshold - triangles[0], 0.0) * np.linspace(1, 0, _SPLITS) ** 3
     points = np.interp(threshold - wanted, triangles, candidates)
-    excess, _, bulk_cost = _bulk(question, points)
+    excess, _, bulk_cost = even_rise(question, points)
     return _cheapest(question, _size_for_triangles(dimension, points / volume, wanted), points, excess, bulk_cost)
 
 
@@ -163,7 +163,7 @@ def edge_threshold(question: Question) -> float:
     """The number of edges at which the bulk alone reaches the event."""
     if question.definition.counts_edges:
         return question.limit + 0.5
-    return float(_bulk(question, droplets(question).bulk_points[-1:])[1][0])
+    return float(even_rise(question, droplets(question).bulk_points[-1:])[1][0])
 
 
 def _barrier(splits: Droplets) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from gilbert_tails import notation
+from gilbert_tails.doubts import casts_doubt
 from gilbert_tails.statistics.registry import STATISTICS
 
 Fields = Mapping[str, Any]  # those of a `PValue`
@@ -20,7 +21,7 @@ def meaning(statistic: str, side: str) -> str:
 
 
 def is_warned(row: Fields) -> bool:
-    return any(code != "underflow" for code in row["warning_codes"])
+    return casts_doubt(row["warning_codes"])
 
 
 def log10_of(row: Fields, field: str) -> float:

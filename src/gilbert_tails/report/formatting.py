@@ -71,7 +71,9 @@ _STYLES: dict[tuple[str, ...], Callable[[Row, str], str]] = {
     ),
     ("false_alarms",): lambda row, field: f"{row[field]:.0%}",
     ("deviation",): lambda row, field: f"{row[field]:+.1%}",
-    ("coverage", "coverage_low", "coverage_high", "warned", "silent_misses"): lambda row, field: f"{row[field]:.1%}",
+    ("coverage", "coverage_low", "coverage_high", "plain_coverage", "raised", "warned", "silent_misses"): (
+        lambda row, field: f"{row[field]:.1%}"
+    ),
 }
 _STYLE_OF = {field: style for fields, style in _STYLES.items() for field in fields}
 

@@ -182,6 +182,13 @@ def _result(pattern: str, function: Callable[..., Any], *operands: Any) -> Any:
     return _computed(value if isinstance(value, int | float) else math.nan, formula, rows)
 
 
+def apply(sign: str, function: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
+    """A float does not ask a whole number on its right for the result, and so would drop that number's formula."""
+    if type(left) is float and isinstance(right, Computed):
+        return right._joined(sign, left, right, function)
+    return function(left, right)
+
+
 def of_field(row: StoredRow, field: str, is_printable: bool = False) -> Any:
     """A row's value, with its formula if it is a number or a window."""
     value, rows = row[field], {f"r{id(each)}": each for each in ([row] if row.operands is None else row.operands)}

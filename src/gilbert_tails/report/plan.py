@@ -25,6 +25,7 @@ PLOTS = {
     "estimates": "probability",
     "deviations": "probability",
     "curve": "curve",
+    "takeover": "curve",
     "histogram": "quantiles",
     "convergence": "convergence",
     "graphs": "picture",
@@ -161,6 +162,12 @@ def _as_in_the_preprint(case: Case) -> bool:
     return case.question.definition.counts_edges and model.count.varies and not (model.space.periodic or model.ground)
 
 
+def _rises_with_the_level(case: Case) -> bool:
+    question = case.axis.question(case.axis.needed[0])
+    is_upper_tail = question.definition.counts_edges and not question.lower
+    return case.axis.over == "level" and is_upper_tail and question.model.count.varies and not question.model.ground
+
+
 def _figures(study: Study) -> dict[str, Job]:
     wanted = study.config.figures
     if wanted is None:
@@ -185,6 +192,9 @@ def _figure(study: Study, name: str, figure: Figure) -> Job:
             raise error(("figures", name, "experiments"), message)
         if figure.plot in ("crossing", "construction") and not all(map(_as_in_the_preprint, study.cases[experiment])):
             message = f"'{figure.plot}' shows the edge count with an intensity and an open boundary; use 'graphs'"
+            raise error(("figures", name, "plot"), message)
+        if figure.plot == "takeover" and not all(map(_rises_with_the_level, study.cases[experiment])):
+            message = "'takeover' shows curves of many edges over the level, in a window with an intensity; use 'curve'"
             raise error(("figures", name, "plot"), message)
     inputs, sources = (
         [*map(experiment_file, figure.experiments)],

@@ -64,6 +64,10 @@ class Sandbox(SandboxedEnvironment):
     """An audit renders other people's templates, so they must not reach Python, or change what they are given."""
 
     code_generator_class = _Compiler
+    intercepted_binops = frozenset(SandboxedEnvironment.default_binop_table)
+
+    def call_binop(self, context: Any, operator: str, left: Any, right: Any) -> Any:
+        return formulas.apply(operator, self.binop_table[operator], left, right)
 
     @functools.cached_property
     def _given(self) -> dict[int, object]:

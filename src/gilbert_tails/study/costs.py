@@ -1,4 +1,4 @@
-"""The measured cost of a sample. It is a stored input, since timing it in each build would change the PDF."""
+"""Measured times. They are a stored input, since timing them in each build would change the PDF."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,42 +7,58 @@ from gilbert_tails import values
 from gilbert_tails.model.events import slug
 from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, to_table
-from gilbert_tails.study.config.keys import Events, Methods, Positive, Positives, Strict, Text, Windows, validate
+from gilbert_tails.study.config.keys import Events, Methods, Name, Positive, Positives, Strict, Text, Windows, validate
 from gilbert_tails.study.config.published import ONE
 from gilbert_tails.study.config.reading import read_file
 
 
-class Timing(Strict):
+class _Timed(Strict):
     windows: Annotated[Windows, ONE]
     intensities: Annotated[Positives, ONE]
     events: Annotated[Events, ONE]
+
+    def row(self, name: str) -> Row:
+        window, intensity, event = self.windows[0], self.intensities[0], self.events[0]
+        path = f"costs/{values.show_window(window)}/{values.show(intensity)}/{slug(event)}/{name}"
+        return {"id": path, "window": list(window), "intensity": intensity, "radius": 1.0, "event": event}
+
+
+class Timing(_Timed):
+    """The cost of one sample."""
+
     methods: Annotated[Methods, ONE]
     gamma: Positive | None = None
     microseconds: Positive
 
 
+class Regime(_Timed):
+    """The time to a relative error of 1%, for each method that applies. It is null where the method failed."""
+
+    name: Text
+    pyregg: Text | None = None  # its module for this event
+    seconds: dict[Name, Positive | None]
+
+
 class Costs(Strict):
     processor: Text
     timings: tuple[Timing, ...]
+    regimes: tuple[Regime, ...] = ()
+
+
+def load_costs(path: Path) -> Costs:
+    return validate(Costs, read_file(path))
 
 
 def read_costs(path: Path) -> list[Row]:
-    costs = validate(Costs, read_file(path))
-    return [
-        {
-            "id": f"costs/{values.show_window(each.windows[0])}/{values.show(each.intensities[0])}"
-            f"/{slug(each.events[0])}/{each.methods[0]}",
-            "window": list(each.windows[0]),
-            "intensity": each.intensities[0],
-            "radius": 1.0,
-            "event": each.events[0],
-            "method": each.methods[0],
-            "gamma": each.gamma,
-            "microseconds": each.microseconds,
-            "processor": costs.processor,
-        }
+    costs = load_costs(path)
+    rows = [
+        each.row(each.methods[0]) | {"method": each.methods[0], "gamma": each.gamma, "microseconds": each.microseconds}
         for each in costs.timings
     ]
+    for each in costs.regimes:
+        seconds = {f"seconds_{method}": time for method, time in each.seconds.items()}
+        rows.append(each.row("regime") | {"regime": each.name, "tried": [*each.seconds]} | seconds)
+    return [row | {"processor": costs.processor} for row in rows]
 
 
 def collect(job_files: JobFiles) -> list[Any]:

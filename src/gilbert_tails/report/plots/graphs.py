@@ -32,18 +32,18 @@ def _segments(points: NDArray[np.float64], row: Row) -> list[NDArray[np.float64]
 
 
 def plot(rows: list[Row]) -> Figure:
-    columns = min(len(rows), 2)
-    lines = math.ceil(len(rows) / columns)
     shape = max(row["window"][1] / row["window"][0] if row["window"][1:] else 0 for row in rows)
-    figure = new_figure(min(lines * (WIDTH / columns * min(max(shape, 0.2), 0.9) + 0.3), 7))
+    columns = min(len(rows), 4 if shape >= 1 else 2)
+    lines, titles = math.ceil(len(rows) / columns), 1 + (columns > 2)  # A narrow panel has a title of two lines.
+    figure = new_figure(min(lines * (WIDTH / columns * min(max(shape, 0.2), 0.9) + 0.15 + 0.15 * titles), 7))
     for index, row in enumerate(rows):
         axes = figure.add_subplot(lines, columns, index + 1)
         points = np.array(row["points"]).reshape(-1, len(row["window"]))
         width, height = (*row["window"], row["radius"])[:2]
         if points.shape[1] == 1:
             points = np.column_stack([points, np.full(len(points), height / 2)])
-        axes.add_collection(LineCollection(_segments(points, row), colors=COLOURS[0], linewidths=0.35))
-        axes.plot(*points.T, ".", color="black", ms=2.5 if len(points) < 400 else 1.3, mew=0.5)
+        axes.add_collection(LineCollection(_segments(points, row), colors=COLOURS[0], linewidths=0.35 / titles))
+        axes.plot(*points.T, ".", color="black", ms=(2.5 if len(points) < 400 else 1.3) / titles, mew=0.5)
         draw_ground(axes, row, (0, 0), (width, height))
         axes.set(aspect="equal", xticks=[], yticks=[])
         if len(rows) > 1:
@@ -52,5 +52,5 @@ def plot(rows: list[Row]) -> Figure:
             setting = series.label(
                 row, ["intensity", "points", *series.varying(rows, ["boundary", "region", "density"])]
             )
-            axes.set_title(f"{event}, {setting}")
+            axes.set_title(("\n" if titles > 1 else ", ").join([event, setting]))
     return figure

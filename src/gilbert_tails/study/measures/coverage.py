@@ -3,6 +3,7 @@
 from typing import Any
 
 from gilbert_tails.errors import InputError
+from gilbert_tails.estimators import trust
 from gilbert_tails.estimators.conclusion import binomial_interval, conclude
 from gilbert_tails.estimators.streams import Run, stream
 from gilbert_tails.estimators.summary import summarise
@@ -10,6 +11,8 @@ from gilbert_tails.store.jobs import JobFiles
 from gilbert_tails.store.tables import Row, read_rows, to_table
 from gilbert_tails.study.cases import Merging, Sampling, identity_of
 from gilbert_tails.study.estimates import most_precise
+
+_PLAIN_ERRORS = 1.96  # on each side of a normal 95% interval
 
 
 def sample(job_files: JobFiles, settings: Sampling) -> list[Any]:
@@ -24,8 +27,18 @@ def sample(job_files: JobFiles, settings: Sampling) -> list[Any]:
             rows.append(
                 {"case": case.id, "replication": index, "method": run.method}
                 | {"ci_low": result.ci_low, "ci_high": result.ci_high, "warned": bool(result.warnings)}
+                | {"estimate": result.estimate, "std_error": result.std_error or 0.0}
+                | {"raised": run.method != "crude" and trust.allowance(summary) > 0}
             )
     return [to_table(rows)]
+
+
+def _plain_coverage(runs: list[Row], truth: float) -> Row:
+    """That of the estimate ± 1.96 errors, and how often ours allowed for missing samples. Format 2 stored neither."""
+    if "estimate" not in runs[0]:
+        return {}
+    covered = sum(abs(run["estimate"] - truth) <= _PLAIN_ERRORS * run["std_error"] for run in runs)
+    return {"plain_coverage": covered / len(runs), "raised": sum(run["raised"] for run in runs) / len(runs)}
 
 
 def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
@@ -48,5 +61,6 @@ def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
             | {"method": own[0]["method"], "replications": len(own), "reference": reference["id"]}
             | {"coverage": sum(covers) / len(own), "coverage_low": low, "coverage_high": high}
             | {"warned": sum(run["warned"] for run in own) / len(own), "silent_misses": silent_misses / len(own)}
+            | _plain_coverage(own, reference["estimate"])
         )
     return [to_table(rows)]
