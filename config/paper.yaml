@@ -101,11 +101,11 @@ experiments:
     measure: curve
     boundaries: torus
     methods: clump
-    rel_error: 0.1
+    samples: 6000
     grids:
       - {windows: 10x10, events: edges >= 1.5..7..0.5*mean}
       - {windows: 20x20, events: edges >= 1.25..4.5..0.25*mean}
-      - {windows: 30x30, events: edges >= 1.25..3.75..0.25*mean}
+      - {windows: 40x40, events: edges >= 1.25..3.25..0.25*mean}
   line:
     windows: 10
     events: [edges <= 2, edges <= 3, edges <= 5, edges <= 10]
@@ -121,10 +121,9 @@ experiments:
   second_method:
     windows: 20x20
     methods: annealed
-    samples: 2000
+    samples: 1000
     grids:
-      - {events: edges <= 0.5*mean, methods: tempered}
-      - {events: edges >= 2*mean}
+      - {events: [edges <= 0.5*mean, edges >= 2*mean], methods: tempered}
       - {intensities: 0.1, events: edges > 100, samples: 500}
       - {intensities: 0.5, events: edges <= 0, methods: blocked, samples: 2e4}
 

@@ -25,6 +25,7 @@ experiments:
   sparse: {samples: 5000}
   takeover:
     boundaries: open
+    samples: 1000
     grids: [{windows: 10x10, intensities: 0.2, events: edges >= 2..8..2*mean}]
   line: {grids: [{methods: sweep, samples: 1e5}]}
   far_tails:

@@ -88,7 +88,7 @@ def seconds_to_precision(regime: Regime) -> dict[str, float | None]:
 
 
 def _timed_entry(regime: Regime) -> str:
-    rounded = {name: each and float(f"{each:.2g}") for name, each in seconds_to_precision(regime).items()}
+    rounded = {name: float(f"{each:.2g}") if each else "failed" for name, each in seconds_to_precision(regime).items()}
     entry = "seconds: " + json.dumps(rounded).replace('"', "")
     print(f"{regime.name}: {entry}", flush=True)  # Each takes minutes.
     return entry

@@ -1,7 +1,7 @@
 """Measured times. They are a stored input, since timing them in each build would change the PDF."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from gilbert_tails import values
 from gilbert_tails.model.events import slug
@@ -32,11 +32,11 @@ class Timing(_Timed):
 
 
 class Regime(_Timed):
-    """The time to a relative error of 1%, for each method that applies. It is null where the method failed."""
+    """The time to a relative error of 1%, for each method that applies."""
 
     name: Text
     pyregg: Text | None = None  # its module for this event
-    seconds: dict[Name, Positive | None]
+    seconds: dict[Name, Literal["failed"] | Positive]
 
 
 class Costs(Strict):
@@ -56,7 +56,7 @@ def read_costs(path: Path) -> list[Row]:
         for each in costs.timings
     ]
     for each in costs.regimes:
-        seconds = {f"seconds_{method}": time for method, time in each.seconds.items()}
+        seconds = {f"seconds_{name}": None if time == "failed" else time for name, time in each.seconds.items()}
         rows.append(each.row("regime") | {"regime": each.name, "tried": [*each.seconds]} | seconds)
     return [row | {"processor": costs.processor} for row in rows]
 

@@ -11,7 +11,7 @@ from gilbert_tails.store.tables import Row
 def plot(rows: list[Row]) -> Figure:
     questions = series.grouped(rows, series.varying(rows, (*series.MODEL, "event")) or ["event"])
     methods = list(series.grouped(rows, ["method"]))
-    figure = new_figure(4)
+    figure = new_figure(3.2)
     panels = figure.subplots(2, len(questions), sharex="col", squeeze=False)
     handles = {}
     for (title, group), (top, bottom) in zip(questions.items(), panels.T, strict=True):
@@ -28,7 +28,8 @@ def plot(rows: list[Row]) -> Figure:
         bottom.set(xscale="log", xlim=(0.8 * min(counts), 1.25 * max(counts)), xlabel="samples")
         best = min(group, key=lambda row: row["rel_error"] or 1)
         if best["estimate"] and best["rel_error"]:
-            top.set_ylim(0.7 * best["estimate"], 1.3 * best["estimate"])
+            reach = min(3 * max(row["rel_error"] or 1 for row in group), 0.3)
+            top.set_ylim((1 - reach) * best["estimate"], (1 + reach) * best["estimate"])
             bottom.set_yscale("log")
         else:
             top.text(0.5, 0.5, "nothing to draw", transform=top.transAxes, ha="center")

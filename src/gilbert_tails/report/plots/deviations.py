@@ -8,7 +8,7 @@ from gilbert_tails.store.tables import Row
 
 
 def plot(rows: list[Row]) -> Figure:
-    figure = new_figure(3)
+    figure = new_figure(2.6)
     axes = figure.subplots()
     rows = [row for row in rows if row["mean_edges"]]  # A single point has no mean to deviate from.
     keys = series.varying(rows, series.MODEL) or ["window", "region"]
