@@ -1,7 +1,9 @@
 """Ranges and curves in studies."""
 
+import math
 import re
 
+import numpy as np
 import pytest
 from naive import approx
 from projects import Project
@@ -10,6 +12,7 @@ from test_model_studies import load
 from test_own_paper import audit, build
 
 from gilbert_tails import InputError, curve
+from gilbert_tails.report.plots import takeover
 
 STUDY = """\
 windows: 10
@@ -93,3 +96,23 @@ def test_inserting_a_value_into_a_sweep_adds_one_shard(plan, key, before, after,
     old, new = ({k: v for k, v in plan(text, f"{key}={each}").items() if "shards/" in k} for each in (before, after))
     assert old.items() < new.items()
     assert len(new) == len(old) + 1
+
+
+def test_the_plot_of_a_takeover_shows_slopes_beside_that_of_an_even_rise():
+    """Among many neighbours only the count matters, and Cramér's theorem gives the slope."""
+    mean, points, excesses = math.pi * 50**2 * 50, 5000, np.array([1.0, 2.0, 4.0])
+    model = {"window": [10.0, 10.0], "intensity": 50.0, "radius": 1.0, "boundary": "torus", "mean_edges": mean}
+    shared = model | {"event": "edges > 1", "method": "clump", "target": None, "warning_codes": []}
+    rows = [shared | {"limit": (1 + each) * mean, "log10_estimate": -(each**2)} for each in excesses]
+    slopes, heights = takeover.plot(rows).axes
+    assert slopes.lines[0].get_ydata() == approx(np.array([3, 6]) * math.log(10) / mean)
+    assert heights.lines[0].get_ydata() == approx(excesses**2 * math.log(10) / math.sqrt(mean) / math.log(points))
+    across, even = slopes.lines[2].get_data()
+    growth = np.sqrt(1 + across[20:-1])
+    assert even[20:-1] == approx(points * np.log(growth) / (2 * growth * mean), rel=0.01)
+
+
+def test_the_plot_of_a_takeover_refuses_other_curves(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match="curves of many edges over the level"):
+        build({"study.yaml": STUDY + "figures: {bend: {plot: takeover, experiments: shared}}"})

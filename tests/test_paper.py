@@ -1,6 +1,7 @@
 """The quick study, end to end."""
 
 import json
+import re
 import shutil
 import subprocess
 import tarfile
@@ -14,6 +15,7 @@ from pypdf import PdfReader
 
 from gilbert_tails.audit.reference import compare_with_reference
 from gilbert_tails.audit.results import Results
+from gilbert_tails.doubts import GISTS
 
 FOLDER = "results/quick"
 
@@ -66,6 +68,28 @@ def test_quantile_intervals_are_order_statistics_of_the_histogram(quick):
     assert (len(samples), row["level"]) == (20_000, 0.01)
     # Binomial(20000, 0.01) has its 2.5% and 97.5% points at 173 and 228.
     assert [row["quantile_low"], row["quantile"], row["quantile_high"]] == [samples[172], samples[199], samples[228]]
+
+
+def test_the_plain_coverage_is_that_of_the_stored_runs(quick):
+    runs = [run for file in (quick.root / FOLDER / "shards/coverage").iterdir() for run in quick.rows(file)]
+    truths = {row["id"]: row["estimate"] for row in quick.rows(f"{FOLDER}/experiments/precise.parquet")}
+    for row in quick.rows(f"{FOLDER}/experiments/coverage.parquet"):
+        own = [run for run in runs if run["method"] == row["method"]]
+        scores = [(run["estimate"] - truths[row["reference"]]) / run["std_error"] for run in own]
+        assert row["plain_coverage"] == sum(abs(z) <= 1.96 for z in scores) / 100 <= row["coverage"]
+
+
+def test_a_table_with_several_kinds_of_warning_gives_each_row_its_own(quick):
+    text = " ".join((quick.root / FOLDER / "tables/sparse.tex").read_text().split())
+    reasons = dict(re.findall(r"\((\w)\)~([^;.]+)", text))
+    shown = [{reasons[letter] for letter in letters} for letters in re.findall(r"& ([a-z]*) \\\\", text)]
+    rows = quick.rows(f"{FOLDER}/experiments/sparse.parquet")
+    assert shown == [{GISTS[code] for code in row["warning_codes"]} for row in rows]
+
+
+def test_the_main_text_of_the_committed_report_has_at_most_16_pages():
+    pages = PdfReader(REPOSITORY / "results/reference/paper.pdf").pages
+    assert any("\nReferences\n" in page.extract_text() for page in pages[:16])
 
 
 def test_every_parquet_file_carries_its_version_and_provenance(quick):
