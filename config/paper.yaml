@@ -106,6 +106,15 @@ experiments:
       - {windows: 10x10, events: edges >= 1.5..7..0.5*mean}
       - {windows: 20x20, events: edges >= 1.25..4.5..0.25*mean}
       - {windows: 40x40, events: edges >= 1.25..3.25..0.25*mean}
+  either_side: # of each bend
+    measure: picture
+    boundaries: torus
+    methods: clump
+    samples: 500
+    grids:
+      - {windows: 10x10, events: [edges >= 4*mean, edges >= 7*mean]}
+      - {windows: 20x20, events: [edges >= 3.25*mean, edges >= 4*mean]}
+      - {windows: 40x40, events: [edges >= 2.25*mean, edges >= 2.75*mean]}
   line:
     windows: 10
     events: [edges <= 2, edges <= 3, edges <= 5, edges <= 10]
@@ -115,7 +124,8 @@ experiments:
   far_tails:
     windows: 20x20
     grids:
-      - {intensities: [0.5, 2], events: edges <= 0, methods: annealed, samples: 500}
+      - {intensities: 0.5, events: edges <= 0, methods: annealed, samples: 3000}
+      - {intensities: 2, events: edges <= 0, methods: annealed, samples: 500}
       - {intensities: 1, events: triangles <= 0, methods: annealed, samples: 500}
       - {events: [max_degree >= 40, largest_clique >= 30], methods: planted, samples: 1e4}
   second_method:
@@ -125,7 +135,7 @@ experiments:
     grids:
       - {events: [edges <= 0.5*mean, edges >= 2*mean], methods: tempered}
       - {intensities: 0.1, events: edges > 100, samples: 500}
-      - {intensities: 0.5, events: edges <= 0, methods: blocked, samples: 2e4}
+      - {intensities: 0.5, events: edges <= 0, methods: blocked, samples: 2e5}
 
   # Do the intervals cover? No case is held against its own method, so there are two sets of references.
   # None of these cases served to fit the intervals. Each has about 200 effective samples, a little above a warning.

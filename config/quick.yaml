@@ -27,13 +27,18 @@ experiments:
     boundaries: open
     samples: 1000
     grids: [{windows: 10x10, intensities: 0.2, events: edges >= 2..8..2*mean}]
+  either_side:
+    boundaries: open
+    samples: 50
+    grids: [{windows: 10x10, intensities: 0.2, events: [edges >= 2*mean, edges >= 8*mean]}]
   line: {grids: [{methods: sweep, samples: 1e5}]}
   far_tails:
     grids:
       - {intensities: 0.5, events: edges <= 0, methods: annealed, samples: 300}
       - {events: max_degree >= 40, methods: planted, samples: 1000}
   second_method:
-    grids: [{intensities: 0.1, events: edges > 100, samples: 250}]
+    samples: 250
+    grids: [{intensities: 0.1, events: edges > 100}]
   coverage:
     replications: 100
     grids:

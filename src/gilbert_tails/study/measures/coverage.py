@@ -34,11 +34,14 @@ def sample(job_files: JobFiles, settings: Sampling) -> list[Any]:
 
 
 def _plain_coverage(runs: list[Row], truth: float) -> Row:
-    """That of the estimate ± 1.96 errors, and how often ours allowed for missing samples. Format 2 stored neither."""
-    if "estimate" not in runs[0]:
+    """That of the estimate ± 1.96 errors, how much wider ours is, and how often it has an allowance."""
+    if "estimate" not in runs[0]:  # Format 2 stored only our interval.
         return {}
     covered = sum(abs(run["estimate"] - truth) <= _PLAIN_ERRORS * run["std_error"] for run in runs)
-    return {"plain_coverage": covered / len(runs), "raised": sum(run["raised"] for run in runs) / len(runs)}
+    ours = sum(run["ci_high"] - run["ci_low"] for run in runs)
+    plain = sum(2 * _PLAIN_ERRORS * run["std_error"] for run in runs)
+    shares = {"plain_coverage": covered / len(runs), "raised": sum(run["raised"] for run in runs) / len(runs)}
+    return shares | {"width_ratio": ours / plain if plain else None}
 
 
 def merge(job_files: JobFiles, settings: Merging) -> list[Any]:
