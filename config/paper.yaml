@@ -48,7 +48,7 @@ experiments:
     samples: 1e6
   authors_mean: # 3795.742944 is the mean that the authors' notebook uses for this window.
     windows: 25x25
-    samples: 1e5
+    samples: 2e4
     grids:
       - {events: &theirs [edges < 0.8*3795.742944, edges > 1.2*3795.742944], methods: conditional}
       - {events: *theirs, methods: tilted, samples: 5000}
@@ -56,14 +56,14 @@ experiments:
       - {events: edges > 1.2*3795.742944, methods: clustering, gamma: 1.01}
   as_printed:
     measure: as_printed
-    samples: 1e5
+    samples: 4e4
     grids: &disputed
       - {windows: 3, events: missing_edges <= 1, methods: exact}
       - {windows: 20x20, events: *fifth, methods: conditional}
       - {windows: 4x4, events: edges < 0.9*mean, methods: thinning, gamma: 1.018}
       - {windows: 20x20, events: edges < 0.8*mean, methods: thinning, gamma: 1.018}
   corrected:
-    samples: 1e5
+    samples: 4e4
     grids: *disputed
   referee: # The same questions by an estimator that has none of the disputed steps.
     methods: crude
@@ -101,7 +101,7 @@ experiments:
     measure: curve
     boundaries: torus
     methods: clump
-    samples: 6000
+    samples: 5000
     grids:
       - {windows: 10x10, events: edges >= 1.5..7..0.5*mean}
       - {windows: 20x20, events: edges >= 1.25..4.5..0.25*mean}
@@ -132,6 +132,7 @@ experiments:
     windows: 20x20
     methods: annealed
     samples: 1000
+    shard_samples: 2e5
     grids:
       - {events: [edges <= 0.5*mean, edges >= 2*mean], methods: tempered}
       - {intensities: 0.1, events: edges > 100, samples: 500}
@@ -160,6 +161,7 @@ experiments:
     measure: coverage
     replications: 500
     reference: independent
+    shard_samples: 1.5e6
     grids:
       - {windows: 7x5, events: edges <= 5, methods: tilted, samples: 3000}
       - {windows: 9x7, intensities: 0.15, events: edges > 15, methods: clump, samples: 600}
@@ -167,11 +169,11 @@ experiments:
       - {windows: 5x3, intensities: 1, events: max_degree >= 12, methods: planted, samples: 700}
   independent:
     methods: conditional
-    samples: 3e6
-    shard_samples: 6e6
+    samples: 2e6
+    shard_samples: 4e6
     grids:
       - {windows: 7x5, events: edges <= 5, methods: blocked, samples: 3e5}
-      - {windows: 9x7, intensities: 0.15, events: edges > 15, samples: 6e6}
+      - {windows: 9x7, intensities: 0.15, events: edges > 15, samples: 4e6}
       - {windows: 5x3, intensities: 1, events: [edges <= 1, max_degree >= 12]}
 
   # Samples for figures
