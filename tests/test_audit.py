@@ -78,6 +78,7 @@ def test_damage_fails_the_audit_and_names_the_file_the_numbers_and_the_next_step
     assert_named(re.sub(r"\n(?! {8}|[a-zA-Z]+ {2}|The audit)", " ", output), cause, number)
 
 
+@pytest.mark.slow
 def test_changed_code_fails_the_audit_in_the_project_and_is_named_for_a_copy(tiny, tmp_path):
     tiny.edit("src/gilbert_tails/replication/samplers/sweep.py", "+ 1.0", "+ 1.1")
     status, output = tiny.command("audit")

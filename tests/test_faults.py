@@ -43,6 +43,7 @@ def test_after_kill_9_at_several_moments_only_unfinished_work_is_redone(project,
     assert {record: record.stat().st_mtime_ns for record in finished} == finished
 
 
+@pytest.mark.slow
 def test_beside_a_live_run_a_second_is_refused_and_looking_works_and_writes_nothing(project, expected):
     project.write("tiny.yaml", TINY)
     first = project.start(*TARGET, start_new_session=True)
@@ -62,6 +63,7 @@ def test_beside_a_live_run_a_second_is_refused_and_looking_works_and_writes_noth
     assert (project.root / TARGET[0]).read_bytes() == expected
 
 
+@pytest.mark.slow
 def test_a_truncated_shard_is_made_again_even_without_snakemake_s_metadata(tiny, expected):
     shutil.rmtree(tiny.root / ".snakemake")
     assert tiny.pending(*TARGET) == set()
@@ -71,6 +73,7 @@ def test_a_truncated_shard_is_made_again_even_without_snakemake_s_metadata(tiny,
     assert (tiny.root / TARGET[0]).read_bytes() == expected
 
 
+@pytest.mark.slow
 def test_a_write_that_runs_out_of_room_leaves_no_partial_file_and_the_job_s_command_works_by_hand(tiny):
     """A limit on file size fails a write midway, as a full disk does."""
     shard = tiny.root / "results/tiny/shards/first/1.parquet"
@@ -93,6 +96,7 @@ def test_results_of_a_newer_format_are_not_overwritten(tiny):
 
 
 @pytest.mark.parametrize("cache", ["cold", "unwritable"])
+@pytest.mark.slow
 def test_jobs_that_start_together_on_a_bad_cache_all_succeed(project, tmp_path, cache):
     (tmp_path / "unwritable").touch()  # Not even root can make a folder in a file.
     variables = {"NUMBA_CACHE_DIR": str(tmp_path / cache)}

@@ -115,6 +115,7 @@ def test_a_recorded_file_that_no_job_makes_fails_and_one_left_over_is_named(copy
 
 
 @pytest.mark.parametrize(("shift", "cause"), [(1.1, "is more than 5 standard errors"), (0.002, None)])
+@pytest.mark.slow
 def test_under_another_release_a_shard_is_held_against_fresh_samples(copy, shift, cause):
     copy.edit_rows(f"{FOLDER}/shards/second/0.parquet", "log_mean", lambda value: value + shift)
     rebuild(copy, FOLDER, ["merge", *forging.AFTER_THE_ROWS])
@@ -176,6 +177,7 @@ def test_a_digit_that_shows_only_in_print_fails(copy):
     assert_fails(copy, "paper.pdf: looks otherwise")
 
 
+@pytest.mark.slow
 def test_the_list_of_references_cannot_change_or_move_a_number(copy):
     template = next(path for path in (copy.root / FOLDER / "sources").iterdir() if r"\maketitle" in path.read_text())
     template.write_text(template.read_text().replace(r"\maketitle", r"\maketitle\InputIfFileExists{paper.bbl}{}{}"))
@@ -199,6 +201,7 @@ def test_the_page_cannot_be_given_words_of_the_forger_s_own(tiny):
     assert_fails(tiny, "audit.html: differs")
 
 
+@pytest.mark.slow
 def test_another_picture_with_another_matplotlib_is_not_confirmed_and_ours_is_handed_over(copy, tmp_path):
     folder = copy.root / FOLDER
     honest = {file: (folder / file).read_bytes() for file in ("figures/first.pdf", "paper.pdf")}
@@ -222,6 +225,7 @@ def test_a_folder_in_its_project_cannot_disown_the_config(tiny):
     assert_unconfirmed(audited(tiny))
 
 
+@pytest.mark.slow
 def test_an_archive_with_another_number_fails_and_an_outdated_one_is_named(tiny):
     table = tiny.root / FOLDER / "tables/first.tex"
     honest = table.read_text()

@@ -40,6 +40,7 @@ def load(tmp_path, text, *overrides):
     return study
 
 
+@pytest.mark.slow
 def test_a_study_carries_the_model_all_the_way(project):
     project.write("mixed.yaml", STUDY)
     project.build("--configfile", "mixed.yaml")

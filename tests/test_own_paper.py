@@ -9,6 +9,7 @@ import tarfile
 from pathlib import Path
 
 import pytest
+from naive import slow
 from PIL import Image
 from projects import REPOSITORY
 from pypdf import PdfReader
@@ -195,7 +196,7 @@ def test_a_plot_script_gets_the_rows_and_the_audit_does_not_run_it():
     assert report.endswith("The results are not confirmed: figures.")
 
 
-@pytest.mark.parametrize("helper", ["bibtex", "biber"])
+@pytest.mark.parametrize("helper", ["bibtex", slow("biber")])
 def test_an_audit_passes_without_bibtex_or_biber_and_lists_what_is_not_traced(helper, monkeypatch):
     start, end = r"\documentclass{article}\usepackage{mine}", r"\bibliographystyle{plain}\bibliography{refs}"
     if helper == "biber":

@@ -4,6 +4,7 @@ import shutil
 import unicodedata
 
 import pandas as pd
+import pytest
 from naive import approx
 from projects import COMMAND, REPOSITORY, SNAKEMAKE, TITLE, Project
 from pypdf import PdfReader
@@ -81,6 +82,7 @@ def test_init_lays_out_a_small_project_whose_template_is_its_own_and_overwrites_
     assert "already holds" in output
 
 
+@pytest.mark.slow
 def test_a_study_to_a_precision_gives_the_numbers_of_estimate_and_is_recomputed_by_the_audit(project):
     project.write("far.yaml", "windows: 10x10\nintensities: 2\nevents: [edges <= 0, edges > 2*mean]\nsamples: 100")
     project.build("--configfile", "far.yaml", "--config", "rel_error=0.04")

@@ -82,14 +82,17 @@ def test_the_plain_coverage_is_that_of_the_stored_runs(quick):
 def test_a_table_with_several_kinds_of_warning_gives_each_row_its_own(quick):
     text = " ".join((quick.root / FOLDER / "tables/sparse.tex").read_text().split())
     reasons = dict(re.findall(r"\((\w)\)~([^;.]+)", text))
-    shown = [{reasons[letter] for letter in letters} for letters in re.findall(r"& ([a-z]*) \\\\", text)]
+    shown = [{reasons[letter] for letter in letters} for letters in re.findall(r"& ([a-z]*) ?\\\\", text)]
     rows = quick.rows(f"{FOLDER}/experiments/sparse.parquet")
     assert shown == [{GISTS[code] for code in row["warning_codes"]} for row in rows]
 
 
 def test_the_main_text_of_the_committed_report_has_at_most_16_pages():
-    pages = PdfReader(REPOSITORY / "results/reference/paper.pdf").pages
-    assert any("\nReferences\n" in page.extract_text() for page in pages[:16])
+    texts = (
+        " ".join(page.extract_text().split())
+        for page in PdfReader(REPOSITORY / "results/reference/paper.pdf").pages[:16]
+    )
+    assert any("The results do not depend on the number of cores" in text for text in texts)
 
 
 def test_every_parquet_file_carries_its_version_and_provenance(quick):

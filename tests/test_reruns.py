@@ -34,7 +34,7 @@ def test_editing_an_experiment_or_a_kernel_reruns_what_depends_on_it(quick):
     quick.edit("config/paper.yaml", "gamma: 1.01}", "gamma: 1.02}")
     assert experiments_in(quick.pending(*QUICK)) == {"table5"}
     quick.edit("src/gilbert_tails/statistics/missing_edges.py", "graph.count - degree", "-degree + graph.count")
-    assert experiments_in(quick.pending(*QUICK)) == {"table5", "missing_edges", "referee"}
+    assert experiments_in(quick.pending(*QUICK)) == {"table5", "missing_edges", "referee", "takeover"}
 
 
 def test_an_edited_kernel_never_runs_from_stale_compiled_code(tiny, tmp_path):

@@ -17,6 +17,7 @@ rule mine:
 """
 
 
+@pytest.mark.slow
 def test_touch_after_a_change_claims_no_audit_and_the_next_build_repairs(tiny):
     tiny.edit("tiny.yaml", "edges <= 1", "edges <= 2")
     assert "Params have changed" in tiny.build(*OWN, "--dry-run")
@@ -43,6 +44,7 @@ def test_editing_the_command_or_params_of_our_rule_reruns_it(tiny, old, new):
     }
 
 
+@pytest.mark.slow
 def test_a_user_s_rule_sees_the_config_is_redone_after_a_kill_and_reruns_when_edited(tiny):
     tiny.write("Snakefile", (tiny.root / "Snakefile").read_text() + OWN_RULE)
     tiny.edit("tiny.yaml", "samples: 3e4", "samples: 30000")
@@ -61,6 +63,7 @@ def test_a_user_s_rule_sees_the_config_is_redone_after_a_kill_and_reruns_when_ed
     assert "Code has changed" in tiny.build("mine", *OWN, "--dry-run")
 
 
+@pytest.mark.slow
 def test_a_configfile_directive_names_the_study_or_is_said_to_be_for_own_rules(tiny):
     rules = (tiny.root / "Snakefile").read_text()
     tiny.write("seed.yaml", "seed: 7")
@@ -82,6 +85,7 @@ def test_targets_after_two_dashes_and_a_profile_without_cores(tiny):
     assert (tiny.root / "results/tiny/tables/second.tex").exists()
 
 
+@pytest.mark.slow
 def test_in_another_directory_the_audit_checks_the_config_and_prints_a_command_that_works(tiny, tmp_path):
     elsewhere = tmp_path / "scratch space"
     shutil.copytree(tiny.root / "results", elsewhere / "results")
@@ -95,6 +99,7 @@ def test_in_another_directory_the_audit_checks_the_config_and_prints_a_command_t
     assert str(elsewhere) in command
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_the_verdict_in_place_of_the_log(tiny):
     leader, follower = os.openpty()
     (tiny.root / "results/tiny/audit.html").unlink()
