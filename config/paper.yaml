@@ -153,10 +153,11 @@ experiments:
       - {windows: 7x5, events: edges >= 2*mean, methods: clustering, samples: 600}
       - {windows: 7x5, events: edges <= 5, methods: blocked, samples: 900}
   precise:
+    samples: 1e6
     grids:
       - {windows: 6, events: *few_edges, methods: exact}
       - {windows: 7x5, events: [edges <= 0.4*mean, edges >= 2*mean], methods: tilted, samples: 5e4}
-      - {windows: 7x5, events: edges <= 5, methods: tilted, samples: 1e6}
+      - {windows: 7x5, events: edges <= 5, methods: tilted}
   coverage_new:
     measure: coverage
     replications: 500
