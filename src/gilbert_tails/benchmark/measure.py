@@ -66,17 +66,14 @@ def _one_sample(settings: Row) -> Iterator[Measurement]:
     numbers = round(points) * question.model.dimension
     competitors = {
         "our conditional sample": blocks_of(Run(question, "conditional", settings["seed"])),
+        # A call's set-up costs about three of these samples.
+        "pyregg's conditional sample": lambda: peer.run(settings["pyregg_samples"]).samples,
         "one cKDTree edge count": peers.tree_count(question.model, rng),
         "drawing the coordinates, with our generator": peers.drawing(numbers, rng),
         "the same with NumPy's default generator": peers.drawing(numbers, np.random.default_rng(settings["seed"])),
     }
     for name, seconds in _timed(settings, competitors).items():
         yield "sample", name, {"seconds": seconds}
-    yield (
-        "sample",
-        "pyregg's conditional sample",
-        {"seconds": peer.run_for(settings["pyregg_seconds"], 10).seconds_each},
-    )
 
 
 def _precision(settings: Row, problem: Row) -> Measurement:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from gilbert_tails import estimate
 from gilbert_tails.benchmark.peers import Pyregg
 from gilbert_tails.benchmark.timing import blocks_of, processor, seconds_each
+from gilbert_tails.doubts import casts_doubt
 from gilbert_tails.estimators import registry
 from gilbert_tails.estimators.streams import Run
 from gilbert_tails.estimators.trust import FEWEST_EFFECTIVE
@@ -43,7 +44,8 @@ def _our_run(question: Question, method: str, seed: int, limit: float = _LONGEST
     options = {"method": method, "rel_error": _PRECISION, "max_seconds": limit, "seed": seed}
     found = estimate(question.event.text, window=model.window, intensity=model.intensity, **options)  # type: ignore[arg-type]
     seconds = time.perf_counter() - started
-    if {*found.warning_codes} - {"budget"} or not (found.rel_error and found.log10_estimate and found.seconds):
+    doubted = casts_doubt({*found.warning_codes} - {"budget"})  # A run that hits the limit is projected.
+    if doubted or not (found.rel_error and found.log10_estimate and found.seconds):
         return None
     seconds += found.seconds * max((found.rel_error / _PRECISION) ** 2 - 1, 0)
     return _Result(method, seconds, found.log10_estimate, found.rel_error)

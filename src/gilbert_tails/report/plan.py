@@ -2,9 +2,10 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from gilbert_tails import values
 from gilbert_tails.errors import InputError, suggest
@@ -168,6 +169,22 @@ def _rises_with_the_level(case: Case) -> bool:
     return case.axis.over == "level" and is_upper_tail and question.model.count.varies and not question.model.ground
 
 
+class _Limit(NamedTuple):
+    fits: Callable[[Case], bool]
+    advice: str
+
+
+_PREPRINT = _Limit(_as_in_the_preprint, "the edge count with an intensity and an open boundary; use 'graphs'")
+# Plots that cannot draw every case of their measure.
+_LIMITS = {
+    "crossing": _PREPRINT,
+    "construction": _PREPRINT,
+    "takeover": _Limit(
+        _rises_with_the_level, "curves of many edges over the level, in a window with an intensity; use 'curve'"
+    ),
+}
+
+
 def _figures(study: Study) -> dict[str, Job]:
     wanted = study.config.figures
     if wanted is None:
@@ -190,12 +207,8 @@ def _figure(study: Study, name: str, figure: Figure) -> Job:
             kind = "" if own else f" with 'measure: {PLOTS[figure.plot]}'"
             message = f"'{experiment}' is no experiment{kind}; {suggest(experiment, fitting)}"
             raise error(("figures", name, "experiments"), message)
-        if figure.plot in ("crossing", "construction") and not all(map(_as_in_the_preprint, study.cases[experiment])):
-            message = f"'{figure.plot}' shows the edge count with an intensity and an open boundary; use 'graphs'"
-            raise error(("figures", name, "plot"), message)
-        if figure.plot == "takeover" and not all(map(_rises_with_the_level, study.cases[experiment])):
-            message = "'takeover' shows curves of many edges over the level, in a window with an intensity; use 'curve'"
-            raise error(("figures", name, "plot"), message)
+        if figure.plot in _LIMITS and not all(map(_LIMITS[figure.plot].fits, study.cases[experiment])):
+            raise error(("figures", name, "plot"), f"'{figure.plot}' shows {_LIMITS[figure.plot].advice}")
     inputs, sources = (
         [*map(experiment_file, figure.experiments)],
         scripts.sources_of(study, name, figure.plot, template_folders(study)[0]),

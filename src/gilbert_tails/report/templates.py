@@ -16,7 +16,7 @@ from jinja2.runtime import Macro
 from jinja2.sandbox import SandboxedEnvironment, modifies_known_mutable
 from markupsafe import Markup
 
-from gilbert_tails.doubts import GISTS
+from gilbert_tails.doubts import GISTS, casts_doubt
 from gilbert_tails.errors import InputError
 from gilbert_tails.report import formulas, latex, own_files
 from gilbert_tails.report.rows import Rows, StoredRow, lacking_field
@@ -182,6 +182,7 @@ def environment(folders: tuple[Path, ...]) -> Sandbox:
     )  # fmt: skip
     jinja.filters = {name: each for name, each in jinja.filters.items() if name not in _ROUNDING}
     jinja.globals["warning_gists"] = jinja.read_only(dict(GISTS))
+    jinja.tests["doubtful"] = casts_doubt
     jinja.globals.update(formulas.functions())
     jinja.filters["window"] = lambda sides: Markup(latex.window(sides))
     jinja.filters["event"] = lambda text: Markup(latex.event(text))

@@ -138,6 +138,9 @@ class Box(Struct):
         """A row for each two points within `reach` of each other, the lower index first."""
         return np.asarray(self.tree(points).query_pairs(reach, output_type="ndarray"))
 
+    def largest_degree(self, points: Floats) -> int:
+        return int(np.bincount(self.pairs(points).ravel(), minlength=1).max())
+
     def tree(self, points: Floats) -> Any:
         from scipy.spatial import KDTree  # slow to import, and most jobs never get here
 

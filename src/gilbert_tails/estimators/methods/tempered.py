@@ -70,8 +70,7 @@ class _Walker:
         return route.trace[:-1] if logs[0] > -math.inf else np.full((stages, 2), math.inf)
 
     def largest_degree(self) -> int:
-        pairs = self.model.space.pairs(self.chain().state.grid.points)
-        return int(np.bincount(pairs.ravel(), minlength=1).max())
+        return self.model.space.largest_degree(self.chain().state.grid.points)
 
 
 def _from_bulk(walker: _Walker, pilot: Rng) -> Floats:

@@ -35,7 +35,7 @@ def sample(job_files: JobFiles, settings: Sampling) -> list[Any]:
 
 def _plain_coverage(runs: list[Row], truth: float) -> Row:
     """That of the estimate ± 1.96 errors, how much wider ours is, and how often it has an allowance."""
-    if "estimate" not in runs[0]:  # Format 2 stored only our interval.
+    if any("estimate" not in run for run in runs):  # Format 2 stored only our interval.
         return {}
     covered = sum(abs(run["estimate"] - truth) <= _PLAIN_ERRORS * run["std_error"] for run in runs)
     ours = sum(run["ci_high"] - run["ci_low"] for run in runs)

@@ -37,14 +37,13 @@ def _picture(case: Case, seed: int) -> Row:
         raise InputError(
             f"no candidate for a picture of '{case.event}' is in the event; raise samples, or change method"
         )
-    pairs = model.space.pairs(points)
-    degrees = np.bincount(pairs[:, 1], minlength=len(points)).tolist()  # as each point arrives
+    degrees = np.bincount(model.space.pairs(points)[:, 1], minlength=len(points)).tolist()  # as each point arrives
     return (
         case.setting(seed)
         | {"limit": question.limit, "mean_edges": model.precise_mean[0], "mean_points": model.mean_points}
         | {"point_count": len(points), "edge_count": sum(degrees), "value": float(np.exp(log_value))}
         | {"points": model.in_window(points).tolist(), "degrees": degrees}
-        | {"largest_degree": int(np.bincount(pairs.ravel(), minlength=1).max())}
+        | {"largest_degree": model.space.largest_degree(points)}
         | (model.ground.picture() if model.ground else {})
     )
 
