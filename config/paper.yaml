@@ -65,12 +65,11 @@ experiments:
   corrected:
     samples: 4e4
     grids: *disputed
-  referee: # The same questions by an estimator that has none of the disputed steps.
+  referee: # Those that are not rare, by an estimator that has none of the disputed steps.
     methods: crude
     samples: 1e6
     grids:
       - {windows: 3, events: missing_edges <= 1}
-      - {windows: 20x20, events: *fifth, samples: 1e5}
       - {windows: 4x4, events: edges < 0.9*mean}
 
   # Beyond the preprint

@@ -14,11 +14,7 @@ experiments:
   authors_mean: {samples: 1000}
   as_printed: {samples: 5000}
   corrected: {samples: 5000}
-  referee:
-    samples: 2e4
-    grids:
-      - {windows: 3, events: missing_edges <= 1}
-      - {windows: 4x4, events: edges < 0.9*mean}
+  referee: {samples: 2e4}
   tilted: {samples: 1000}
   half_double: {samples: 500}
   deviations: {samples: 200}
