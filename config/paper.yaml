@@ -112,8 +112,8 @@ experiments:
     samples: 500
     grids:
       - {windows: 10x10, events: [edges >= 4*mean, edges >= 7*mean]}
-      - {windows: 20x20, events: [edges >= 3.25*mean, edges >= 4*mean]}
-      - {windows: 40x40, events: [edges >= 2.25*mean, edges >= 2.75*mean]}
+      - {windows: 20x20, events: [edges >= 3.5*mean, edges >= 3.75*mean]}
+      - {windows: 40x40, events: [edges >= 2.5*mean, edges >= 2.75*mean]}
   line:
     windows: 10
     events: [edges <= 2, edges <= 3, edges <= 5, edges <= 10]

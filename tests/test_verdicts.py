@@ -16,7 +16,7 @@ from gilbert_tails.study.config.published import read_published
 
 
 def preprint_samples(length, intensity, limit, count, rng):
-    """The preprint's Algorithms 1 and 2, for many samples at once."""
+    """The preprint's Algorithms 2.1 and 2.2, for many samples at once."""
     position, searching = rng.exponential(1 / intensity, count), np.full(count, limit == 1)
     while searching.any():
         gap = rng.exponential(1 / intensity, count)

@@ -44,7 +44,7 @@ class Steering(Struct):
         self.point_density = 1 / self.space.volume  # Dividing for each point would be slower.
         self.triangle_chance = closing_chance(self.space.dimension)
         excess = self.aim(0, 0, 0.0) if self.fixed_points else 0.0
-        for _ in range(100 * count.varies):  # far more steps than it takes to converge
+        for _ in range(100 * count.varies):  # It may cycle for very few edges; any excess is unbiased.
             before, (excess, _) = excess, self.steer(excess, 0, 0, 0.0)
             if abs(excess - before) < 1e-12:
                 break

@@ -40,7 +40,7 @@ class _PrintedRun(Run):
         question = self.winner.question
         if self.method == "conditional":
             return Sampler(partial(self._off_by_one, Crossings(question)))
-        # Algorithm 3, with its loop condition put right, never has more points than it starts with.
+        # Algorithm 4.1, with its loop condition put right, never has more points than it starts with.
         return thinning_sampler(question, super().sampler.settings["gamma"], int(question.model.mean_points))
 
     def _off_by_one(self, crossings: Crossings, rng: Rng, count: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The exact law of one sample of the preprint's Algorithms 1 and 2, and of a run's sample variance.
+"""The exact law of one sample of the preprint's Algorithms 2.1 and 2.2, and of a run's sample variance.
 
 A few large samples dominate the variance of these estimators. One run of ours is therefore a poor
 reference for a published standard error, and a normal law is a poor model of that error's spread.

@@ -1,4 +1,4 @@
-"""The preprint's Algorithms 1 and 2, for any number of edges on a line or a circle.
+"""The preprint's Algorithms 2.1 and 2.2, for any number of edges on a line or a circle.
 
 A sample goes from left to right. It jumps over the stretches that must be empty, and pays with their chance.
 """

@@ -1,4 +1,4 @@
-"""The preprint's Algorithm 3: remove points, those of high degree first, until few enough edges are left.
+"""The preprint's Algorithm 4.1: remove points, those of high degree first, until few enough edges are left.
 
 A start that has few enough edges already grows instead, which makes the estimator unbiased.
 """
