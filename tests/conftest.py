@@ -12,6 +12,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """One test builds the quick study at the start. The others that need it come last, so no worker waits for it."""
+    first = next((item for item in items if "quick" in item.fixturenames), None)
+    items.sort(key=lambda item: (item is not first, "quick" in item.fixturenames))
+
+
 @pytest.fixture(scope="session")
 def built(tmp_path_factory):
     """Builds a study once for all workers."""

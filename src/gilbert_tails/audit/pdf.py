@@ -36,11 +36,14 @@ def _misplaced(stored: bytes, files: dict[str, bytes], name: str, check: Check) 
         return {}
     shown, due = ([token for token in each if token.text.strip()] for each in pages.read_beside(stored, witness))
     theirs, ours, found = [token.text for token in shown], [token.text for token in due], {}
+    starts: dict[str, list[int]] = {}
+    for at, text in enumerate(theirs):
+        starts.setdefault(text, []).append(at)
     for mark, (*span,) in groupby(range(len(due)), lambda index: due[index].mark):
         if mark >= 0 and mark not in found:  # Running heads repeat a number, and only its first place counts.
             start, size = span[0], len(span)
             number, neighbours = ours[start : start + size], _around(ours, start, size)
-            places = [at for at, text in enumerate(theirs) if text == number[0] and theirs[at : at + size] == number]
+            places = [at for at in starts.get(number[0], []) if theirs[at : at + size] == number]
             fitting = [at for at in places if any(map(_agree, _around(theirs, at, size), neighbours))]
             found[mark] = not places, tuple(fitting)
     rivals = Counter(found.values())  # Numbers that are alike, with their neighbours, need a place each.
