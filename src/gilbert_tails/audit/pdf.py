@@ -5,6 +5,7 @@ If they do not, another TeX may be the cause. That can break lines elsewhere, bu
 
 import re
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import groupby
 
@@ -66,11 +67,13 @@ def _compare(results: Results, job: Job, name: str, check: Check) -> Problem | N
     # A figure that differs has been reported. The stored one takes its place, so that it excuses nothing else.
     figures = {file: results.read(file) for file in replaced if file.endswith(".pdf")}
     references = {bbl: results.read(bbl)} if results.references(name) else {}
-    fresh = typeset(files := derived | figures | references)
+    with ThreadPoolExecutor(1) as beside:  # TeX is a process of its own, so this costs no time.
+        compiling = beside.submit(typeset, files := derived | figures | references)
+        # The list of references is LaTeX that nobody derives again, so the numbers must also stand so without it.
+        without = _misplaced(stored, derived | figures, name, check) if references else {}
+    fresh = compiling.result()
     results.derived |= fresh.made
     differing = pages.differing_pages(stored, fresh.pdf) if fresh.pdf else []
-    # The list of references is LaTeX that nobody derives again, so the numbers must also stand as they do without it.
-    without = _misplaced(stored, derived | figures, name, check) if references else {}
     within = _misplaced(stored, files, name, check) if differing else {}
     cites_lost = not results.digest(bbl) and any(file.endswith(".bib") for file in files)
     wrong = {number for number in without | within if without.get(number) or within.get(number)}
