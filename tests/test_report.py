@@ -102,3 +102,22 @@ def test_a_misprint_is_accepted_only_if_its_correction_agrees(tmp_path, exact, v
     case = {"window": [7.5], "event": "edges <= 1", "method": "crude", "estimate": 1e-3, "std_error": 1e-4}
     (row,) = verdicts(tmp_path, case | {"log10_exact": math.log10(exact)})
     assert row["verdict"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("slopes", "error", "between"),
+    [
+        ([1, 2, 5, 3, 2], 0.01, "3-4"),
+        ([1, 4.7, 5, 3, 2], 0.07, "3-4"),  # The two slopes differ by 2.1 standard errors,
+        ([1, 4.7, 5, 3, 2], 0.08, "2-4"),  # and here by 1.9.
+        ([1, 5, 3, 4.9, 2], 0.1, "2-5"),
+        ([1, 2, 3, 4], 0.01, ""),
+        ([4, 3, 2, 1], 0.01, ""),
+        ([], 0.01, ""),
+    ],
+)
+def test_the_takeover_follows_the_steepest_step_and_those_that_tie_with_it(slopes, error, between):
+    heights = [sum(slopes[:at]) / math.log(10) for at in range(len(slopes) + 1)]
+    rows = [{"id": str(at), "limit": at, "log10_estimate": -y, "rel_error": error} for at, y in enumerate(heights)]
+    theory = templates.environment((REPOSITORY / "paper",)).get_template("theory.tex.j2").module
+    assert theory.with_bend(rows, caller=lambda first, last: f"{first['id']}-{last['id']}").strip() == between
