@@ -31,7 +31,7 @@ from gilbert_tails.spaces.lattice import Lattice
 
 _MAX_CELLS = 10**8
 _STRONGEST_TILT = 2.0  # A ball then keeps 14% of its weight, and a stronger tilt hardly differs from blocking it.
-# A short pilot run misses the largest weights, so it favours too strong a tilt. One that is too weak does less harm.
+# A short pilot run can miss the largest weights, and then picks too strong a tilt. One too weak does less harm.
 # After a full pilot run this would be wasted: it adds a third to the variance of few edges on a short line.
 _CAUTION = 0.75
 
